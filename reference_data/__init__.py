@@ -1,0 +1,1 @@
+"""Model grids, published results and the example study. SOURCES.md credits each."""

@@ -1,0 +1,1 @@
+"""The dossier's Jinja templates and style sheet."""

@@ -1,0 +1,1 @@
+"""Paired bounds, extremes, dynamics and intervals: arrays in, frozen dataclasses out."""

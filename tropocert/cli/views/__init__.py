@@ -1,0 +1,1 @@
+"""Terminal tables, one module a stage."""

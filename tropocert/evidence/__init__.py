@@ -1,0 +1,1 @@
+"""The manifest, checks, verification and comparison of dossiers."""

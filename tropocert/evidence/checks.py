@@ -1,0 +1,36 @@
+"""The claims that a dossier makes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+Verdict = Literal["pass", "fail", "insufficient_data"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """One claim and its verdict.
+
+    In `checks` it tests a published bound and sets the exit status. In `findings` it judges somebody else's
+    model or an out-of-sample trial, and does not.
+    """
+
+    #: Stable and dotted, from the general to the particular: "unb3.overall.envelope".
+    id: str
+    #: The stage whose chapter holds the evidence.
+    chapter: str
+    claim: str
+    criterion: str
+    #: What was measured, in words with units; or why nothing could be.
+    value: str
+    verdict: Verdict
+    #: With unit "m" or "dB" the claim holds from 0 up; a "factor" by which the bound could shrink, from 1 up.
+    margin: float | None = None
+    margin_unit: Literal["m", "dB", "factor"] = "m"
+    model: str | None = None
+    #: Where the margin is least.
+    station: str | None = None
+    epoch: str | None = None
+    #: On a failure, how far that sample lies outside the bound.
+    amount_m: float | None = None

@@ -1,0 +1,1 @@
+"""One module a published delay model or mapping function."""

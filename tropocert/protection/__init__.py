@@ -1,0 +1,1 @@
+"""Geometry, error budgets, protection levels and integrity risk."""

@@ -1,0 +1,1 @@
+"""Figures and rendering, from stored results alone."""

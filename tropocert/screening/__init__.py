@@ -1,0 +1,1 @@
+"""Evidence, verdicts and recorded decisions on doubtful station-days."""

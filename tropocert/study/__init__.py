@@ -1,0 +1,1 @@
+"""The study file, the pipeline, the cache and the executors."""

@@ -1,0 +1,1 @@
+"""The study file's tables, one module a table."""

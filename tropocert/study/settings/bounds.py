@@ -1,0 +1,7 @@
+"""The study file's [bounds] table."""
+
+from tropocert.study.settings.base import Section
+
+
+class BoundsSettings(Section):
+    pass

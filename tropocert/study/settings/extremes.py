@@ -1,0 +1,7 @@
+"""The study file's [extremes] table."""
+
+from tropocert.study.settings.base import Section
+
+
+class ExtremesSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""The study file's [intervals] table."""
+
+from tropocert.study.settings.base import Section
+
+
+class IntervalsSettings(Section):
+    pass
