@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from tropocert.arrays import Floats, Ints
 
 
@@ -26,6 +28,11 @@ class SurfaceWeather:
     temperature_k: Floats
     vapour_pressure_hpa: Floats
     height_msl_m: float
+
+    @classmethod
+    def absent(cls, time_s: Ints) -> SurfaceWeather:
+        nothing = np.full(np.shape(time_s), np.nan)
+        return cls(nothing, nothing, nothing, 0.0)
 
 
 @dataclass(frozen=True)
@@ -54,3 +61,5 @@ class Model:
     seasonal: bool = False
     #: What an auditor should know of this implementation.
     note: str = ""
+    #: The mapping function, as shown beside a slant delay. A substitute says that it is one.
+    mapping_name: str = ""
