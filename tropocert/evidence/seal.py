@@ -1,0 +1,102 @@
+"""Digests of a dossier's pages and attachments, kept inside the PDF so that a later edit shows.
+
+They prove consistency only: whoever edits a page can also write new digests. A signature prevents that.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from decimal import Decimal
+from typing import Any
+
+import pikepdf
+
+from tropocert.arrays import Json
+
+_KEY = "/TropocertSeal"
+#: How a stream is packed, which saving the file again may change without changing what it shows.
+_PACKING = ("/Length", "/Filter", "/DecodeParms")
+_SHOWN = ("/Contents", "/Resources", "/MediaBox", "/CropBox", "/Rotate", "/UserUnit")
+
+
+def write_seal(pdf: pikepdf.Pdf, overrides: dict[str, str]) -> None:
+    """`overrides` holds the SHA-256 of each template that the user supplied."""
+    seal = {"pages": page_digests(pdf), "attachments": attachment_digests(pdf), "templates": overrides}
+    pdf.Root[_KEY] = pdf.make_stream(json.dumps(seal, sort_keys=True).encode())
+
+
+def read_seal(pdf: pikepdf.Pdf) -> Json | None:
+    try:
+        seal = json.loads(pdf.Root[_KEY].read_bytes())
+        return {
+            "pages": list(seal["pages"]),
+            **{key: dict(seal[key]) for key in ("attachments", "templates")},
+        }
+    except (KeyError, TypeError, ValueError, pikepdf.PdfError):
+        return None
+
+
+def attachment_digests(pdf: pikepdf.Pdf) -> dict[str, str]:
+    files = pdf.attachments.items()
+    return {name: hashlib.sha256(file.get_file().read_bytes()).hexdigest() for name, file in files}
+
+
+def page_digests(pdf: pikepdf.Pdf) -> list[str]:
+    """Each covers a page's content, fonts, figures and size, and any annotation that can draw on it."""
+    known: dict[tuple[int, int], str] = {}
+    digests = []
+    for page in pdf.pages:
+        marks = [
+            _without(note, ("/P", "/Parent", "/V")) for note in page.obj.get("/Annots", ()) if _draws(note)
+        ]
+        digests.append(_digest([*(page.obj.get(key) for key in _SHOWN), marks], known))
+    return digests
+
+
+def _draws(note: pikepdf.Object) -> bool:
+    """Plain links draw nothing, nor does the empty box of an invisible signature."""
+    box = [float(edge) for edge in note.get("/Rect", ())]
+    if note.get("/Subtype") == "/Widget" and len(box) == 4 and (box[0], box[1]) == (box[2], box[3]):
+        return False
+    return note.get("/Subtype") != "/Link" or "/AP" in note
+
+
+def _without(value: pikepdf.Object, keys: tuple[str, ...]) -> Json:
+    return {key: item for key, item in value.items() if key not in keys}
+
+
+def _digest(value: Any, known: dict[tuple[int, int], str]) -> str:
+    """Independent of object numbers and compression. `known` spares shared fonts, and ends cycles."""
+    number = value.objgen if isinstance(value, pikepdf.Object) and value.is_indirect else None
+    if number in known:
+        return known[number]
+    if number:
+        known[number] = "cycle"
+    digest = hashlib.sha256(_canonical(value, known)).hexdigest()
+    if number:
+        known[number] = digest
+    return digest
+
+
+def _canonical(value: Any, known: dict[tuple[int, int], str]) -> bytes:
+    if isinstance(value, pikepdf.Stream):
+        try:
+            data = value.read_bytes()
+        except pikepdf.PdfError:
+            data = value.read_raw_bytes()
+        return b"stream" + _canonical(_without(value, _PACKING), known) + data
+    if isinstance(value, dict | pikepdf.Dictionary):
+        return repr([(key, _digest(value[key], known)) for key in sorted(value.keys())]).encode()
+    if isinstance(value, list | pikepdf.Array):
+        return repr(
+            [
+                _digest(item, known) if isinstance(item, pikepdf.Object | dict | list) else _plain(item)
+                for item in value
+            ]
+        ).encode()
+    return bytes(value) if isinstance(value, pikepdf.Object) else _plain(value).encode()
+
+
+def _plain(value: object) -> str:
+    return repr(float(value) if isinstance(value, int | Decimal) else value)

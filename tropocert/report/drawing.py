@@ -1,0 +1,222 @@
+"""Draws a chapter's figures and equations: as SVG for the web page, and as PDF pages to be set into the dossier.
+
+Matplotlib writes PDF many times faster than WeasyPrint converts SVG, so the dossier's layout only leaves room for them.
+"""
+
+from __future__ import annotations
+
+import io
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager, ticker
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.mathtext import MathTextParser
+from matplotlib.text import Text
+
+from tropocert.errors import InputError
+from tropocert.report import fonts
+from tropocert.report.figures.style import GREY, INK, LIGHT, SERIES
+from tropocert.report.stored import Stored
+
+POINTS_PER_INCH = 72
+_EQUATION_PT = 10.5
+_EQUATION_PAD_PT = 2
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_STYLE: dict[Any, Any] = {
+    "font.family": ["Source Sans Pro", "DejaVu Sans"],
+    "font.size": 8,
+    "text.parse_math": False,
+    "text.color": INK,
+    "text.hinting": "no_hinting",
+    "mathtext.fontset": "stix",
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.labelpad": 3,
+    "axes.linewidth": 0.5,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 8.5,
+    "axes.titleweight": 600,
+    "axes.titlelocation": "left",
+    "axes.titlepad": 4,
+    "axes.titley": 1.0,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=[look.colour for look in SERIES]),
+    "grid.color": LIGHT,
+    "grid.linewidth": 0.4,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.2,
+    "lines.markeredgewidth": 0.6,
+    "patch.linewidth": 0.5,
+    "hatch.linewidth": 0.4,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "legend.handlelength": 2.2,
+    "legend.handletextpad": 0.5,
+    "legend.columnspacing": 1.4,
+    "legend.labelspacing": 0.35,
+    "legend.borderpad": 0.2,
+    **{
+        f"{axis}tick.{key}": value
+        for axis in "xy"
+        for key, value in {
+            "color": GREY,
+            "labelcolor": INK,
+            "labelsize": 7.5,
+            "major.size": 2.5,
+            "major.width": 0.5,
+            "major.pad": 2,
+            "minor.size": 1.3,
+            "minor.width": 0.4,
+        }.items()
+    },
+    "figure.facecolor": "none",
+    "savefig.dpi": 200,
+    "path.simplify_threshold": 0.05,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "tropocert",
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """A function of `report/figures/<module>.py` with its arguments, or else an equation."""
+
+    name: str
+    module: str = ""
+    function: str = ""
+    arguments: dict[str, Any] = field(default_factory=dict)
+    mathtext: str | None = None
+
+
+@dataclass(frozen=True)
+class Drawing:
+    name: str
+    svg: str
+    width_pt: float
+    height_pt: float
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Drawings, and one PDF with a page for each, so that they share their fonts."""
+
+    drawings: list[Drawing]
+    pdf: bytes
+
+
+def draw(task: tuple[Path, Sequence[Request]]) -> Sheet:
+    """Runs in a worker. A figure function that returns None gives no drawing."""
+    folder, requests = task
+    stored, drawings, pdf = Stored(folder), [], io.BytesIO()
+    _register_fonts()
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        with PdfPages(pdf, metadata={"CreationDate": None}) as pages:
+            for request in requests:
+                figure = _figure(stored, request) if request.mathtext is None else _equation(request.mathtext)
+                if figure is not None:
+                    pages.savefig(figure)  # type: ignore[no-untyped-call]
+                    width_pt, height_pt = figure.get_size_inches() * POINTS_PER_INCH
+                    svg = _svg(figure, outlines=request.mathtext is not None)
+                    drawings.append(Drawing(request.name, svg, float(width_pt), float(height_pt)))
+    return Sheet(drawings, pdf.getvalue())
+
+
+@cache
+def _register_fonts() -> None:
+    """Puts the package's fonts ahead of any of the same name on the machine."""
+    manager = font_manager.fontManager
+    known = len(manager.ttflist)
+    for face in fonts.FACES:
+        manager.addfont(face.path)
+    manager.ttflist[:] = manager.ttflist[known:] + manager.ttflist[:known]
+
+
+def _figure(stored: Stored, request: Request) -> Figure | None:
+    name = f"tropocert.report.figures.{request.module}"
+    try:
+        module = import_module(name)
+    except ModuleNotFoundError:
+        module = None
+    function = getattr(module, request.function, None)
+    if function is None or request.function.startswith("_") or getattr(function, "__module__", "") != name:
+        raise InputError(f"the chapter '{request.module}' has no figure named '{request.function}'")
+    figure: Figure | None = function(stored, **request.arguments)
+    if figure is not None:
+        _plain_labels(figure)
+    return figure
+
+
+def _plain_labels(figure: Figure) -> None:
+    """Labels are never mathtext, so logarithmic axes need ticks of their own."""
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            if isinstance(axis.get_major_formatter(), ticker.LogFormatter):
+                low, high = sorted(axis.get_view_interval())
+                if axis.get_scale() == "log" and high < 60 * low:
+                    steps = (1, 2, 5) if high > 4 * low else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+                    axis.set_major_locator(ticker.LogLocator(subs=steps))
+                plain = high < 1e6 and (low > 9e-5 or low <= 0)
+                axis.set_major_formatter(ticker.FuncFormatter(_decimal if plain else _power))
+            if isinstance(axis.get_minor_formatter(), ticker.LogFormatter):
+                axis.set_minor_locator(ticker.NullLocator())
+                axis.set_minor_formatter(ticker.NullFormatter())
+            formatter = axis.get_major_formatter()
+            if isinstance(formatter, ticker.FuncFormatter):
+                axis.set_major_formatter(lambda x, at, label=formatter: fonts.drawable(str(label(x, at))))
+    for text in figure.findobj(Text):
+        text.set_text(fonts.drawable(text.get_text()))
+
+
+def _decimal(value: float, _: object) -> str:
+    return f"{value:,g}".replace("-", "−")
+
+
+def _power(value: float, position: object) -> str:
+    if value <= 0:
+        return _decimal(value, position)
+    exponent = math.floor(math.log10(value) + 1e-9)
+    mantissa = f"{value / 10.0**exponent:g}×".removeprefix("1×")
+    return f"{mantissa}10{str(exponent).translate(_SUPERSCRIPTS)}"
+
+
+def _equation(mathtext: str) -> Figure:
+    source, font = f"${' '.join(mathtext.split())}$", FontProperties(size=_EQUATION_PT)
+    try:
+        width, height, depth, _, _ = MathTextParser("path").parse(source, POINTS_PER_INCH, font)
+    except ValueError as error:
+        raise InputError(f"an equation in a template cannot be typeset: {error}") from error
+    width, height = width + 2 * _EQUATION_PAD_PT, height + 2 * _EQUATION_PAD_PT
+    figure = Figure(figsize=(width / POINTS_PER_INCH, height / POINTS_PER_INCH))
+    x, y = _EQUATION_PAD_PT / width, (depth + _EQUATION_PAD_PT) / height
+    figure.text(x, y, source, fontproperties=font, parse_math=True)
+    return figure
+
+
+def _svg(figure: Figure, outlines: bool) -> str:
+    """Equations become outlines, since a browser lacks their fonts; labels stay text."""
+    text = io.StringIO()
+    with matplotlib.rc_context({"svg.fonttype": "path" if outlines else "none"}):
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+    svg = text.getvalue()
+    svg = svg[svg.index("<svg") :].replace("'Source Sans Pro'", "'Dossier Sans', 'Source Sans Pro'")
+    return re.sub(r'(?<= d=")[^"]*', _short_path, svg).replace("'DejaVu Sans'", "'DejaVu Sans', sans-serif")
+
+
+def _short_path(match: re.Match[str]) -> str:
+    """A hundredth of a point is finer than any screen, and halves the file."""
+    return re.sub(r"(?<=\.\d\d)\d+", "", match[0]).replace(" \n", "")

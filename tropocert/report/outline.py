@@ -1,0 +1,181 @@
+"""What the templates declare as they run: numbered parts, drawings, citations and the closing chapters' entries."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from markupsafe import Markup, escape
+
+from tropocert.errors import InputError
+from tropocert.report.drawing import Request
+from tropocert.report.stored import Stored
+from tropocert.text import suggestion
+
+_KINDS = {
+    "chapter": "chapter",
+    "section": "section",
+    "figure": "Figure",
+    "table": "Table",
+    "equation": "equation",
+}
+
+
+@dataclass(frozen=True)
+class Part:
+    kind: str
+    number: str
+    anchor: str
+    title: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An assumption, limit, departure or term, with the chapter that gave it."""
+
+    kind: str
+    chapter: Part
+    subject: str
+    text: Markup
+
+
+@dataclass(frozen=True)
+class Work:
+    key: str
+    authors: str
+    year: str
+    text: str
+
+
+@dataclass
+class Outline:
+    """Templates know it as `outline`. Users' text is escaped, so it cannot forge the markers that it leaves."""
+
+    _stored: Stored
+    #: Names of figures that turned out to have nothing to draw.
+    _blank: Collection[str] = ()
+    parts: list[Part] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list)
+    requests: list[Request] = field(default_factory=list)
+    _stage: str = ""
+    _counts: Counter[str] = field(default_factory=Counter)
+    _ids: dict[str, Part] = field(default_factory=dict)
+    _works: dict[str, Work] = field(default_factory=dict)
+    _cited: set[str] = field(default_factory=set)
+    _names: Counter[str] = field(default_factory=Counter)
+    _header: Sequence[str] = ()
+
+    def begin(self, stage: str) -> str:
+        """Names the chapter that follows: its id, and the module of its figures."""
+        self._stage = stage
+        return ""
+
+    def add(self, kind: str, title: str = "", name: str | None = None) -> Part:
+        if kind == "chapter":
+            self._counts = Counter(chapter=self._counts["chapter"])
+            name = name or self._stage
+        self._counts[kind] += 1
+        number = str(self._counts["chapter"]) + ("" if kind == "chapter" else f".{self._counts[kind]}")
+        part = Part(kind, number, f"{kind}-{number.replace('.', '-')}", title)
+        self.parts.append(part)
+        if name:
+            self._ids[name] = self._ids[f"{self._stage}/{name}"] = part
+        return part
+
+    def part(self, name: str) -> Part | None:
+        return self._ids.get(name)
+
+    def ref(self, name: str) -> Markup:
+        return Markup("<!--ref {} {}-->").format(self._stage or "-", name)
+
+    def page(self, name: str) -> Markup:
+        """The number of the page on which a part starts."""
+        return Markup("<!--page {}-->").format(name)
+
+    def figure(self, function: str, arguments: dict[str, Any]) -> str | None:
+        """Asks for a drawing and gives its name, or None if it is known to be blank."""
+        name = self._name(re.sub(r"\W", "-", function))
+        if name in self._blank:
+            return None
+        self.requests.append(Request(name, self._stage, function, arguments))
+        return name
+
+    def equation(self, mathtext: str) -> str:
+        self.requests.append(Request(self._name("equation"), self._stage, mathtext=str(mathtext)))
+        return self.requests[-1].name
+
+    def sources(self, shows: str | Iterable[str]) -> list[str]:
+        """The attached results behind a figure or table, as they are printed."""
+        names = list(dict.fromkeys([shows] if isinstance(shows, str) else shows))
+        missing = [name for name in names if not self._stored.holds(name)]
+        if missing or not names:
+            cause = (
+                f"a figure or table of the chapter '{self._stage}' shows {missing}, which the results lack"
+            )
+            raise InputError(cause, cure="Correct its 'shows' or 'csv' in the template.")
+        by_file: dict[str, list[str]] = {}
+        for name in names:
+            file, _, path = (
+                f"tables/{name.removeprefix('tables/')}:" if name.endswith(".csv") else name
+            ).rpartition(":")
+            by_file.setdefault(file or "results.json", []).extend(filter(None, [path]))
+        return [f"{file} › {', '.join(paths)}" if paths else file for file, paths in by_file.items()]
+
+    def header(self, header: Sequence[str]) -> Markup:
+        self._header = header
+        names = (re.sub("^(>|&gt;)", "", escape(name)) for name in header)
+        return self._row("th", [Markup(name) for name in names])
+
+    def cells(self, *cells: object) -> Markup:
+        if len(cells) != len(self._header):
+            raise InputError(
+                f"a table of the chapter '{self._stage}' has a row that does not match its header"
+            )
+        return self._row("td", ["–" if cell is None else cell for cell in cells])
+
+    def reference(self, key: str, authors: str, year: object, text: str) -> str:
+        self._works.setdefault(key, Work(key, authors, str(year), text))
+        return ""
+
+    def cite(self, key: str) -> Work:
+        if key not in self._works:
+            raise InputError(f"a template cites the unknown work '{key}'", cure=suggestion(key, self._works))
+        self._cited.add(key)
+        return self._works[key]
+
+    def cited(self) -> list[Work]:
+        return sorted((self._works[key] for key in self._cited), key=lambda work: (work.authors, work.key))
+
+    def enter(self, kind: str, text: Markup, subject: str = "") -> str:
+        chapter = next(part for part in reversed(self.parts) if part.kind == "chapter")
+        self.entries.append(Entry(kind, chapter, subject, text))
+        return ""
+
+    def linked(self, html: str) -> str:
+        """Resolves cross-references, which may point forward. A chapter's own ids come first."""
+
+        def link(match: re.Match[str]) -> str:
+            part = self._ids.get(f"{match[1]}/{match[2]}") or self._ids.get(match[2])
+            if part is None:
+                raise InputError(f"the chapter '{match[1]}' refers to '{match[2]}', which is not rendered")
+            return f'<a href="#{part.anchor}">{_KINDS[part.kind]}\u00a0{part.number}</a>'
+
+        def page(match: re.Match[str]) -> str:
+            part = self._ids.get(match[1])
+            return f'<a class="page" href="#{part.anchor}"></a>' if part else "–"
+
+        return re.sub(r"<!--page (.*?)-->", page, re.sub(r"<!--ref (\S+) (.*?)-->", link, html))
+
+    def _name(self, stem: str) -> str:
+        name = f"{self._stage}-{stem}".replace("_", "-")
+        self._names[name] += 1
+        return name if self._names[name] == 1 else f"{name}-{self._names[name]}"
+
+    def _row(self, tag: str, cells: Sequence[object]) -> Markup:
+        right = (' class="right"' if name.startswith((">", "&gt;")) else "" for name in self._header)
+        return Markup(
+            "".join(f"<{tag}{side}>{escape(cell)}</{tag}>" for side, cell in zip(right, cells, strict=True))
+        )
