@@ -32,8 +32,6 @@ class Composer:
             autoescape=True,
             undefined=jinja2.StrictUndefined,
             extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"],
-            trim_blocks=True,
-            lstrip_blocks=True,
         )
         self._environment.filters.update(FILTERS)
         #: The SHA-256 of each template that the user supplied, by name.
