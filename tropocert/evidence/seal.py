@@ -1,4 +1,4 @@
-"""Digests of a dossier's pages and attachments, kept inside the PDF so that a later edit shows.
+"""Digests of a dossier's pages and attachments, attached to the PDF so that a later edit shows.
 
 They prove consistency only: whoever edits a page can also write new digests. A signature prevents that.
 """
@@ -14,32 +14,28 @@ import pikepdf
 
 from tropocert.arrays import Json
 
-_KEY = "/TropocertSeal"
+SEAL = "seal.json"
 #: How a stream is packed, which saving the file again may change without changing what it shows.
 _PACKING = ("/Length", "/Filter", "/DecodeParms")
 _SHOWN = ("/Contents", "/Resources", "/MediaBox", "/CropBox", "/Rotate", "/UserUnit")
 
 
-def write_seal(pdf: pikepdf.Pdf, overrides: dict[str, str]) -> None:
-    """`overrides` holds the SHA-256 of each template that the user supplied."""
-    seal = {"pages": page_digests(pdf), "attachments": attachment_digests(pdf), "templates": overrides}
-    pdf.Root[_KEY] = pdf.make_stream(json.dumps(seal, sort_keys=True).encode())
+def make_seal(
+    pdf: pikepdf.Pdf, attachments: dict[str, bytes], templates: dict[str, str], renderer: dict[str, str]
+) -> bytes:
+    """`templates` holds the SHA-256 of each that the user supplied; `renderer` the versions that drew the pages."""
+    files = {name: hashlib.sha256(data).hexdigest() for name, data in attachments.items()}
+    seal = {"pages": page_digests(pdf), "attachments": files, "templates": templates, "renderer": renderer}
+    return json.dumps(seal, indent=1, sort_keys=True).encode()
 
 
-def read_seal(pdf: pikepdf.Pdf) -> Json | None:
+def read_seal(data: bytes) -> Json | None:
     try:
-        seal = json.loads(pdf.Root[_KEY].read_bytes())
-        return {
-            "pages": list(seal["pages"]),
-            **{key: dict(seal[key]) for key in ("attachments", "templates")},
-        }
-    except (KeyError, TypeError, ValueError, pikepdf.PdfError):
+        seal = json.loads(data)
+        tables = {key: dict(seal[key]) for key in ("attachments", "templates", "renderer")}
+        return {"pages": list(seal["pages"]), **tables}
+    except (KeyError, TypeError, ValueError):
         return None
-
-
-def attachment_digests(pdf: pikepdf.Pdf) -> dict[str, str]:
-    files = pdf.attachments.items()
-    return {name: hashlib.sha256(file.get_file().read_bytes()).hexdigest() for name, file in files}
 
 
 def page_digests(pdf: pikepdf.Pdf) -> list[str]:

@@ -9,7 +9,7 @@ import io
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -143,7 +143,10 @@ def _register_fonts() -> None:
     known = len(manager.ttflist)
     for face in fonts.FACES:
         manager.addfont(face.path)
-    manager.ttflist[:] = manager.ttflist[known:] + manager.ttflist[:known]
+    added = manager.ttflist[known:]
+    # The fallback has no semibold, and matplotlib would warn of that in every title.
+    added += [replace(font, weight=600) for font in added if font.name == "DejaVu Sans"]
+    manager.ttflist[:] = added + manager.ttflist[:known]
 
 
 def _figure(stored: Stored, request: Request) -> Figure | None:

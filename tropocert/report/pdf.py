@@ -5,21 +5,26 @@ from __future__ import annotations
 import hashlib
 import io
 import os
+import platform
+import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
 from datetime import UTC, datetime
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import pikepdf
 from pikepdf import Name
 from weasyprint import HTML
+from weasyprint.text.ffi import pango
 from weasyprint.urls import URLFetcher
 
 from tropocert.errors import InputError
-from tropocert.evidence.seal import write_seal
+from tropocert.evidence.seal import SEAL, make_seal
 from tropocert.report import fonts
 from tropocert.report.drawing import Sheet
+from tropocert.report.forms import open_forms
 
 _POINTS_PER_PIXEL = 0.75
 _MEDIA_TYPES = {
@@ -69,24 +74,31 @@ def write_pdf(
         forms = {}
         for sheet in sheets:
             if sheet.drawings:
-                source = files.enter_context(pikepdf.open(io.BytesIO(sheet.pdf)))
-                for drawing, page in zip(sheet.drawings, source.pages, strict=True):
-                    forms[f"drawing-{drawing.name}"] = pdf.copy_foreign(_form(page))
+                source, drawn = open_forms(sheet.pdf)
+                files.enter_context(source)
+                for drawing, form in zip(sheet.drawings, drawn, strict=True):
+                    forms[f"drawing-{drawing.name}"] = pdf.copy_foreign(form)
         for page, layout in zip(pdf.pages, document.pages, strict=True):
             _set_drawings(
                 pdf, page, {name: box for name, box in layout.anchors.items() if name in forms}, forms
             )
         _drop_empty_resources(pdf)
-        _attach(pdf, attachments, created.strftime("D:%Y%m%d%H%M%SZ"))
-        write_seal(pdf, overrides)
+        seal = make_seal(pdf, attachments, overrides, _renderer())
+        _attach(pdf, {**attachments, SEAL: seal}, created.strftime("D:%Y%m%d%H%M%SZ"))
         pdf.Root.PageMode = Name.UseOutlines
         pdf.save(path, deterministic_id=True, object_stream_mode=pikepdf.ObjectStreamMode.generate)
 
 
-def _form(page: pikepdf.Page) -> pikepdf.Object:
-    """Matplotlib gives all pages one set of resources; each form keeps only those that it uses."""
-    page.remove_unreferenced_resources()
-    return page.as_form_xobject()
+def _renderer() -> dict[str, str]:
+    """What can move a glyph or a line between two renderings of the same results."""
+    versions = {
+        name: version(name) for name in ("tropocert", "weasyprint", "matplotlib", "fonttools", "pikepdf")
+    }
+    return {
+        **versions,
+        "pango": str(pango.pango_version()),
+        "platform": f"{sys.platform} {platform.machine()}",
+    }
 
 
 def _set_drawings(

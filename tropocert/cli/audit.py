@@ -1,0 +1,88 @@
+"""The auditor's commands."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tropocert.cli import console
+from tropocert.cli.views.table import Table
+
+if TYPE_CHECKING:
+    from tropocert.evidence.verification import Verification
+
+_SHOWN = 20
+_AsJson = Annotated[bool, typer.Option("--json", help="Print everything as JSON.")]
+
+
+def verify(
+    dossier: Annotated[Path, typer.Argument(help="A dossier.pdf.", show_default=False)],
+    data: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The study's folder: hash its inputs and recompute everything."),
+    ] = None,
+    trust: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="CERT", help="Demand a signature that leads to this certificate."),
+    ] = None,
+    jobs: Annotated[int | None, typer.Option(min=1, help="Worker processes for the recomputation.")] = None,
+    as_json: _AsJson = False,
+) -> None:
+    """Check a dossier's hashes and signature and, given its data, recompute it. Exit 1 if anything differs."""
+    from tropocert.api import auditing
+
+    outcome = auditing.verify(dossier, data=data, trust=trust or (), jobs=jobs)
+    if as_json:
+        console.show_json({"ok": outcome.ok, **asdict(outcome)})
+    else:
+        _show_verification(outcome)
+    if not outcome.ok:
+        raise typer.Exit(1)
+
+
+def diff(
+    old: Annotated[Path, typer.Argument(help="A dossier.pdf or an output folder.", show_default=False)],
+    new: Annotated[Path, typer.Argument(help="Another.", show_default=False)],
+    as_json: _AsJson = False,
+) -> None:
+    """Show what changed between two dossiers: inputs, decisions, settings and numbers."""
+    from tropocert.api import auditing
+    from tropocert.evidence.differences import brief
+
+    comparison = auditing.diff(old, new)
+    if as_json:
+        console.show_json({"same": comparison.same, **asdict(comparison)})
+        return
+    groups = {field.name: getattr(comparison, field.name) for field in fields(comparison)}
+    console.show_tables(
+        Table(
+            f"{name.capitalize()}: {len(changes):,} changed",
+            ["where", "old", "new"],
+            [[change.where, brief(change.old), brief(change.new)] for change in changes[:_SHOWN]],
+            _more(len(changes)),
+        )
+        for name, changes in groups.items()
+        if changes
+    )
+    if unchanged := [name for name, changes in groups.items() if not changes]:
+        console.say(f"No change in {', '.join(unchanged)}.")
+
+
+def _show_verification(outcome: Verification) -> None:
+    label = " (SIMULATED)" if outcome.simulated else ""
+    console.say(f"Dossier {outcome.dossier_id}{label}; its own verdict is '{outcome.verdict}'.\n")
+    words = {"agrees": "agrees", "differs": "DIFFERS", "not_checked": "not checked"}
+    for step in outcome.steps:
+        console.say(f"{words[step.outcome]:<12} {step.name}: {step.detail}")
+        for line in filter(None, [*step.differences[:_SHOWN], _more(len(step.differences))]):
+            console.say(f"{'':<15}{line}")
+    skipped = [step.name for step in outcome.steps if step.outcome == "not_checked"]
+    conclusion = "Everything that was checked agrees." if outcome.ok else "Verification FAILED."
+    console.say(f"\n{conclusion}" + (f" Not checked: {', '.join(skipped)}." if skipped else ""))
+
+
+def _more(count: int) -> str:
+    return f"... and {count - _SHOWN:,} more; --json lists them all." if count > _SHOWN else ""

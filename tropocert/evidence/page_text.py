@@ -1,0 +1,44 @@
+"""The text of a dossier's pages, for comparing two renderings. It reads WeasyPrint's fonts, and no others."""
+
+from __future__ import annotations
+
+import re
+
+import pikepdf
+
+_GLYPH = re.compile(rb"<([0-9a-fA-F]{4})>\s*<((?:[0-9a-fA-F]{4})*)>")
+
+
+def page_texts(pdf: pikepdf.Pdf) -> list[list[str]]:
+    """Each page's runs of text, in the order in which they are drawn. Figures are left out."""
+    known: dict[tuple[int, int], dict[int, str]] = {}
+    pages = []
+    for page in pdf.pages:
+        fonts = page.obj.get("/Resources", {}).get("/Font", {})
+        letters: dict[int, str] = {}
+        runs = []
+        for operands, operator in pikepdf.parse_content_stream(page, "Tf Tj TJ"):
+            if not operands:
+                continue
+            if str(operator) == "Tf":
+                letters = _letters(fonts.get(str(operands[0])), known)
+            else:
+                parts = operands[0] if isinstance(operands[0], pikepdf.Array) else operands
+                codes = b"".join(bytes(part) for part in parts if isinstance(part, pikepdf.String))
+                glyphs = (int.from_bytes(codes[at : at + 2]) for at in range(0, len(codes), 2))
+                runs.append("".join(letters.get(glyph, "?") for glyph in glyphs).strip())
+        pages.append([run for run in runs if run])
+    return pages
+
+
+def _letters(font: pikepdf.Object | None, known: dict[tuple[int, int], dict[int, str]]) -> dict[int, str]:
+    table = None if font is None else font.get("/ToUnicode")
+    if not isinstance(table, pikepdf.Stream):
+        return {}
+    if table.objgen not in known:
+        pairs = _GLYPH.findall(table.read_bytes().partition(b"endcodespacerange")[2])
+        known[table.objgen] = {
+            int(glyph, 16): bytes.fromhex(text.decode()).decode("utf-16-be", "replace")
+            for glyph, text in pairs
+        }
+    return known[table.objgen]

@@ -1,0 +1,135 @@
+"""The steps of verifying a dossier. Each says what it compared, and what it could not."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Literal
+
+import pikepdf
+
+from tropocert.evidence.attachments import INPUT_LIST, MANIFEST, NEVER_ATTACHED
+from tropocert.evidence.differences import TOLERANCE, brief, compare
+from tropocert.evidence.dossier import Dossier, open_pdf
+from tropocert.evidence.page_text import page_texts
+from tropocert.evidence.seal import SEAL, page_digests, read_seal
+from tropocert.text import counted
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    outcome: Literal["agrees", "differs", "not_checked"]
+    #: What was compared, or why nothing was.
+    detail: str
+    differences: tuple[str, ...] = ()
+
+    @classmethod
+    def compared(cls, name: str, detail: str, differences: Iterable[str]) -> Step:
+        found = tuple(dict.fromkeys(differences))
+        return cls(name, "differs" if found else "agrees", detail, found)
+
+
+@dataclass(frozen=True)
+class Verification:
+    dossier_id: str
+    #: The dossier's own verdict on its bounds, which verification neither improves nor worsens.
+    verdict: str
+    simulated: bool
+    steps: tuple[Step, ...]
+
+    @property
+    def ok(self) -> bool:
+        """Nothing that was checked differs. See `steps` for what was not checked."""
+        return all(step.outcome != "differs" for step in self.steps)
+
+
+def hash_differences(recorded: Mapping[str, str], found: Mapping[str, str]) -> list[str]:
+    return [
+        f"{name}: {'is missing' if name not in found else 'has changed' if name in recorded else 'is not listed'}"
+        for name in sorted({*recorded, *found})
+        if recorded.get(name) != found.get(name)
+    ]
+
+
+def check_attachments(dossier: Dossier) -> Step:
+    found = {name: hashlib.sha256(data).hexdigest() for name, data in dossier.files.items() if name != SEAL}
+    apart = (*NEVER_ATTACHED, MANIFEST, INPUT_LIST)
+    listed, held = (
+        {name: digest for name, digest in hashes.items() if name not in apart}
+        for hashes in (dossier.manifest["outputs"], found)
+    )
+    differences = hash_differences(listed, held)
+    if seal := read_seal(dossier.files.get(SEAL, b"")):
+        differences += hash_differences(seal["attachments"], found)
+    if INPUT_LIST in found and dossier.input_hashes is None:
+        differences.append(f"{INPUT_LIST}: has changed")
+    detail = f"{counted(len(found), 'attached file')} against the hashes in the manifest and the seal"
+    return Step.compared("attachments", detail, differences)
+
+
+def check_pages(dossier: Dossier) -> Step:
+    seal = read_seal(dossier.files.get(SEAL, b""))
+    if seal is None:
+        return Step.compared("pages", "the pages against the seal", [f"{SEAL}: is missing or damaged"])
+    with open_pdf(dossier.path) as pdf:
+        found = page_digests(pdf)
+    differences = [
+        f"page {number}: {'is missing' if now is None else 'has changed' if was else 'was added'}"
+        for number, (was, now) in enumerate(zip_longest(seal["pages"], found), 1)
+        if was != now
+    ]
+    return Step.compared(
+        "pages", f"{counted(len(found), 'page')} against the digests in the seal", differences
+    )
+
+
+def check_results(dossier: Dossier, fresh: Dossier) -> Step:
+    """`fresh` holds what the attached study gives now."""
+    found = compare(dossier, fresh)
+    groups = {"bounds.json ": found.bounds, "results.json ": found.results, "": found.tables}
+    groups |= {"input ": found.inputs, "manifest.json ": found.settings}
+    differences = [
+        f"{prefix}{change.where}: the dossier has {brief(change.old)}, the recomputation {brief(change.new)}"
+        for prefix, group in groups.items()
+        for change in group
+    ]
+    detail = (
+        f"results, bounds and tables against a fresh analysis without a cache, to {TOLERANCE:g} of each value"
+    )
+    if found.software:
+        detail += f"; the software differs ({'; '.join(map(str, found.software))})"
+    return Step.compared("recomputation", detail, differences)
+
+
+def check_rendering(dossier: Dossier, fresh: Dossier) -> Step:
+    """`fresh` is a PDF rendered now from recomputed results. This finds an edit whose digests were forged too."""
+    with open_pdf(dossier.path) as given, open_pdf(fresh.path) as rendered:
+        pairs = enumerate(zip_longest(page_digests(given), page_digests(rendered)), 1)
+        redrawn = [f"page {number}: is drawn differently" for number, (was, now) in pairs if was != now]
+        detail = "every page, with its figures, against a fresh rendering of the recomputed results"
+        reworded = _text_differences(given, rendered) if redrawn else []
+    seals = (read_seal(side.files.get(SEAL, b"")) for side in (dossier, fresh))
+    theirs, ours = (seal["renderer"] if seal else {} for seal in seals)
+    others = ", ".join(f"{name} {version}" for name, version in theirs.items() if ours.get(name) != version)
+    if redrawn and others and not reworded:
+        reason = f"the text of every page agrees, but figures and layout cannot be compared without {others}"
+        return Step("rendering", "not_checked", reason)
+    if redrawn and others:
+        detail += f"; the dossier was rendered with {others}, which alone can move text"
+    return Step.compared("rendering", detail, reworded or redrawn)
+
+
+def _text_differences(given: pikepdf.Pdf, rendered: pikepdf.Pdf) -> list[str]:
+    differences = []
+    try:
+        pages = list(zip_longest(page_texts(given), page_texts(rendered), fillvalue=[]))
+    except (pikepdf.PdfError, TypeError, ValueError):
+        return ["the text of the pages cannot be read"]
+    for number, (shown, due) in enumerate(pages, 1):
+        if "".join(shown).replace(" ", "") != "".join(due).replace(" ", ""):
+            was, now = next(pair for pair in zip_longest(shown, due, fillvalue="") if pair[0] != pair[1])
+            differences.append(f"page {number}: shows '{brief(was, 120)}' where '{brief(now, 120)}' is due")
+    return differences
