@@ -56,3 +56,7 @@ def packaged_grids() -> dict[str, str]:
     """The SHA-256 of each built-in grid that enters a result, by file name."""
     names = (packing.GEOID_FILE, packing.GPT_FILE)
     return {name: hashlib.sha256(packing.resource(name).read_bytes()).hexdigest() for name in names}
+
+
+def is_built_in(name: str) -> bool:
+    return name in _TABULATED or name in _GRIDDED

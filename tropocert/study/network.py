@@ -14,6 +14,7 @@ from tropocert.models.base import Model, Place
 if TYPE_CHECKING:
     from tropocert.screening.decisions import Decision
     from tropocert.study.settings.study import Study
+    from tropocert.study.station import Station
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Network:
     summaries: Callable[[str], dict[str, Any]]
     #: (station, time_s) -> {"station", "epoch", "file", "sha256"}: where that reference sample came from.
     origin: Callable[[str, int], Json]
+    #: Loads a station again, unscreened. It costs as much as its first loading, so it is for a handful alone.
+    station: Callable[[str], Station]
     #: What `summarise_weather` of the intervals stage returned for every weather station, paired or not.
     weather_summaries: Callable[[], dict[str, Any]]
     #: (function, *arguments) -> its result, from the cache if it has been computed before. For costly work

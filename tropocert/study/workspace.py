@@ -1,0 +1,60 @@
+"""Where a run's work is done and kept. Nothing here changes a result."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
+
+from tropocert.errors import InputError
+from tropocert.study.cache import Cache, default_folder
+from tropocert.study.executors import Executor, open_executor
+
+#: (step, done, total)
+Progress: TypeAlias = Callable[[str, int, int], None]
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Workspace:
+    cache: Cache
+    executor: Executor
+    progress: Progress
+
+    def map(self, function: Callable[[Any], T], arguments: Sequence[Any], step: str | None = None) -> list[T]:
+        """Results in the order of the arguments, however the work was shared out."""
+        results: dict[int, T] = {}
+        if step and arguments:
+            self.progress(step, 0, len(arguments))
+        for index, result in self.executor(function, arguments):
+            results[index] = result
+            if step:
+                self.progress(step, len(results), len(arguments))
+        return [results[index] for index in range(len(arguments))]
+
+
+@contextmanager
+def open_workspace(
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    cache: Path | str | bool = True,
+    progress: Progress | None = None,
+) -> Iterator[Workspace]:
+    """`cache` is a folder, True for the user's own, or False for an empty one that lasts for this run."""
+    with ExitStack() as stack:
+        store = None
+        if not isinstance(cache, bool):
+            store = Cache.open(Path(cache))
+        elif cache:
+            with suppress(InputError):  # a CI job may have no home folder to write in
+                store = Cache.open(default_folder())
+        if store is None:
+            if scheduler:
+                cure = "Name a folder that every worker can reach with --cache."
+                raise InputError("Dask workers pass their results through the cache", cure=cure)
+            store = Cache.open(Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tropocert-"))))
+        executor = stack.enter_context(open_executor(jobs, scheduler))
+        yield Workspace(store, executor, progress or (lambda step, done, total: None))
