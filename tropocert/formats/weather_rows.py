@@ -1,0 +1,229 @@
+"""What the weather and storm readers share: fields, units, and the gathering of rows into series."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tropocert.arrays import Floats, Ints
+from tropocert.errors import InputError
+from tropocert.formats.base import Document, Reading, Series, Site
+from tropocert.models.humidity import saturation_hpa
+from tropocert.times import DAY_S
+
+NAN = math.nan
+ZERO_C_K = 273.15
+KNOT_M_S = 1852 / 3600
+INCH_MM = 25.4
+HOUR_S = 3600
+NO_VALUES = "no weather value"
+_ORDINAL_OF_1970 = date(1970, 1, 1).toordinal()
+_ISO_TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d)(?::(\d\d))?Z?)?")
+
+Row = TypeVar("Row")
+Parsed = TypeVar("Parsed")
+
+
+class Values(NamedTuple):
+    """One report. Humidity comes from the dew point where it is not given."""
+
+    pressure_hpa: float = NAN
+    sea_level_pressure_hpa: float = NAN
+    temperature_c: float = NAN
+    dew_point_c: float = NAN
+    humidity_pct: float = NAN
+    wind_m_s: float = NAN
+    rain_mm: float = NAN
+    #: The time over which `rain_mm` fell. Zero means since the report before.
+    rain_period_s: float = 0.0
+
+
+class Report(NamedTuple):
+    station: str
+    time_s: int
+    values: Values
+    site: Site | None = None
+
+
+def number(text: str, *missing: float) -> float:
+    """A field's value: NaN if it is blank, overflowed into asterisks, or one of the `missing` marks."""
+    if not text.strip(" \t*"):
+        return NAN
+    try:
+        value = float(text)
+    except ValueError:
+        raise ValueError(f"'{text.strip()[:20]}' is not a number") from None
+    return NAN if value in missing or not math.isfinite(value) else value
+
+
+def whole(text: str) -> int:
+    if not text.strip().isdecimal() or len(text) > 18:
+        raise ValueError(f"'{text.strip()[:20]}' is not a whole number")
+    return int(text)
+
+
+def celsius(fahrenheit: float) -> float:
+    return (fahrenheit - 32) / 1.8
+
+
+@lru_cache(maxsize=64)
+def _midnight_s(year: int, month: int, day: int) -> int:
+    try:
+        return (date(year, month, day).toordinal() - _ORDINAL_OF_1970) * DAY_S
+    except (ValueError, OverflowError):
+        raise ValueError(f"{year}-{month:02}-{day:02} is not a date") from None
+
+
+def epoch_s(year: int, month: int, day: int, hour: int = 0, minute: int = 0, second: int = 0) -> int:
+    """24:00:00 is the end of the day, and second 60 the start of the next minute."""
+    of_day_s = hour * HOUR_S + minute * 60 + second
+    if min(hour, minute, second) < 0 or minute > 59 or second > 60 or of_day_s > DAY_S:
+        raise ValueError(f"{hour:02}:{minute:02}:{second:02} is not a time of day")
+    return _midnight_s(year, month, day) + of_day_s
+
+
+def compact_epoch_s(text: str) -> int:
+    """From YYYYMMDD, YYYYMMDDHH or YYYYMMDDHHMM."""
+    if len(text) not in (8, 10, 12):
+        raise ValueError(f"'{text[:20]}' is not a date")
+    return epoch_s(whole(text[:4]), *(whole(text[at : at + 2]) for at in range(4, len(text), 2)))
+
+
+def iso_epoch_s(text: str) -> int:
+    match = _ISO_TIME.fullmatch(text.strip())
+    if not match:
+        raise ValueError(f"'{text[:30]}' is not a time like 2020-05-23 14:30")
+    return epoch_s(*map(int, match.groups("0")))
+
+
+@lru_cache(maxsize=64)
+def msl_site(code: str, lat_deg: float, lon_deg: float, height_m: float) -> Site | None:
+    """None if a coordinate is missing. Weather services write 0°N 0°E for a place that they do not know."""
+    if not (abs(lat_deg) <= 90 and abs(lon_deg) <= 360 and -500 < height_m < 9000) or lat_deg == lon_deg == 0:
+        return None
+    return Site(code, lat_deg, wrapped_deg(lon_deg), height_m, "msl")
+
+
+def wrapped_deg(lon_deg: float) -> float:
+    return lon_deg if -180 <= lon_deg < 180 else (lon_deg + 180) % 360 - 180
+
+
+def numbered_lines(text: str) -> list[tuple[int, str]]:
+    """The lines that are not blank, each with its number in the file."""
+    return [(at, line) for at, line in enumerate(re.split("\r\n|\r|\n", text), 1) if line.strip(" \t\x1a")]
+
+
+def parsed(
+    document: Document, rows: Iterable[tuple[int, Row]], parse: Callable[[Row], Parsed]
+) -> Iterator[Parsed]:
+    """Parse each numbered row, turning its ValueError into the message that a user sees."""
+    for line, row in rows:
+        try:
+            yield parse(row)
+        except ValueError as error:
+            cure = "Mend or delete the line, or download the file again."
+            raise InputError(str(error), document.name, line, cure) from None
+
+
+def header_names(head: str, delimiter: str = ",") -> list[str]:
+    """The lower-case names in the first line that is not a comment."""
+    line = next((line for line in head.splitlines() if line.strip() and not line.startswith("#")), "")
+    return [name.strip().strip('"').lower() for name in line.split(delimiter)]
+
+
+def named_rows(
+    document: Document, text: str, required: Sequence[str], delimiter: str = ","
+) -> Iterator[tuple[int, defaultdict[str, str]]]:
+    """Numbered rows by lower-case column name. A column that the file lacks reads as blank."""
+    names = header_names(text[:100_000], delimiter)
+    lines = [(at, line) for at, line in numbered_lines(text) if not line.startswith("#")]
+    if absent := [name for name in required if name not in names]:
+        cure = "Check the source's `format`, or download the file again with its header."
+        raise InputError(f"the header has no column '{absent[0]}'", document.name, cure=cure)
+
+    def split(line: str) -> defaultdict[str, str]:
+        try:
+            cells = next(csv.reader([line])) if delimiter == "," and '"' in line else line.split(delimiter)
+        except csv.Error as error:
+            raise ValueError(str(error)) from None
+        if len(cells) < len(names):
+            raise ValueError(f"the row has {len(cells)} fields where the header has {len(names)}")
+        return defaultdict(str, zip(names, cells, strict=False))
+
+    return zip((at for at, _ in lines[1:]), parsed(document, lines[1:], split), strict=True)
+
+
+def rain_increments(time_s: Ints, total_mm: Floats, period_s: Floats) -> Floats:
+    """From totals over overlapping periods to amounts that can be summed: each keeps only what is new in it."""
+    increments = total_mm.copy()
+    order = np.argsort(time_s, kind="stable")
+    wet = order[total_mm[order] > 0]
+    firsts = np.searchsorted(time_s[wet], time_s[wet] - period_s[wet], side="right")
+    for at, (row, first) in enumerate(zip(wet.tolist(), firsts.tolist(), strict=True)):
+        # A repeated report is not subtracted from its twin, since only one of the two will be kept.
+        earlier = {int(time_s[other]): increments[other] for other in wet[max(first, at - 200) : at]}
+        earlier.pop(int(time_s[row]), None)
+        increments[row] = max(0.0, total_mm[row] - sum(earlier.values()))
+    return increments
+
+
+def add_series(reading: Reading, station: str, time_s: Ints, table: ArrayLike, site: Site | None) -> None:
+    """Add one station's rows. `table` has a row an epoch and the columns of `Values`."""
+    pressure, sea_level, temperature_c, dew_point_c, humidity, wind, rain, period_s = np.asarray(
+        table, float
+    ).T
+    with np.errstate(all="ignore"):
+        derived = 100 * saturation_hpa(dew_point_c + ZERO_C_K) / saturation_hpa(temperature_c + ZERO_C_K)
+    columns = {
+        "pressure_hpa": pressure,
+        "sea_level_pressure_hpa": sea_level,
+        "temperature_k": temperature_c + ZERO_C_K,
+        "humidity_pct": np.where(np.isnan(humidity) & np.isfinite(derived), derived, humidity),
+        "rain_mm": rain_increments(time_s, rain, period_s),
+        "wind_m_s": wind,
+    }
+    columns = {name: values for name, values in columns.items() if np.isfinite(values).any()}
+    used = np.isfinite([np.full(len(time_s), NAN), *columns.values()]).any(axis=0)
+    reading.rows_read += len(time_s)
+    if not used.all():
+        reading.set_aside[NO_VALUES] += int((~used).sum())
+    if used.any():
+        reading.series.append(Series(station, time_s[used], {k: v[used] for k, v in columns.items()}, site))
+
+
+def gathered(format_name: str, reports: Iterable[Report | str], *notes: str) -> Reading:
+    """One series a station, at its last stated position. A string is the reason that a row is set aside."""
+    reading = Reading(format_name, notes=list(notes))
+    by_station: dict[str, list[Report]] = {}
+    for report in reports:
+        if isinstance(report, str):
+            reading.rows_read += 1
+            reading.set_aside[report] += 1
+        else:
+            by_station.setdefault(report.station.strip().upper(), []).append(report)
+    for station, rows in by_station.items():
+        site = next((row.site for row in reversed(rows) if row.site), None)
+        time_s = np.array([row.time_s for row in rows], np.int64)
+        add_series(reading, station, time_s, [row.values for row in rows], site)
+    return reading
+
+
+def listed(format_name: str, sites: Iterable[Site | None]) -> Reading:
+    """A station list, in which None stands for a row without a position."""
+    reading = Reading(format_name)
+    for site in sites:
+        reading.rows_read += 1
+        if site:
+            reading.sites.append(site)
+        else:
+            reading.set_aside["no position"] += 1
+    return reading
