@@ -2,14 +2,12 @@
 
 from pydantic import Field
 
+from tropocert.screening.rules import Rules
 from tropocert.study.settings.base import Section
 
 
-class ScreeningSettings(Section):
+class ScreeningSettings(Section, Rules):
     enabled: bool = Field(True, description="Screen the reference delays. If false, no sample is excluded.")
-    threshold_m: float = Field(
-        0.28, gt=0, le=5, description="A day with a larger residual is examined. This never excludes it."
-    )
     decisions: str | None = Field(
         None, min_length=1, description="The file of recorded decisions, relative to the study file."
     )
@@ -17,4 +15,7 @@ class ScreeningSettings(Section):
     weather_km: float = Field(50, ge=0, le=500, description="The farthest weather station that is paired.")
     weather_height_m: float = Field(
         300, ge=0, le=3000, description="The largest height difference to a paired weather station."
+    )
+    panels: int = Field(
+        24, ge=1, le=1000, description="The most panels of screened days that the dossier draws."
     )

@@ -1,0 +1,141 @@
+"""Another analysis of the same station as evidence.
+
+Two solutions from one receiver can share a fault, so agreement keeps a day but does not prove it sound.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tropocert.arrays import Floats, Ints
+from tropocert.screening.continuity import CONSTANT_M, FEWEST_SAMPLES
+from tropocert.screening.observed import (
+    HOUR_S,
+    Delays,
+    Evidence,
+    Observed,
+    between,
+    clock,
+    interval_s,
+    median,
+    mm,
+    sample,
+)
+from tropocert.screening.rules import Rules
+from tropocert.times import DAY_S
+
+LONGEST_GAP_S = 3 * HOUR_S
+#: With fewer common days, a faulty one could set the offset itself.
+FEWEST_DAYS = 3
+#: One sample must differ by this many times the limit of a day's median.
+SINGLE_SAMPLE_FACTOR = 3
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """Reference minus second product over the whole record, at an even sample of the common epochs if it is long."""
+
+    product: str
+    epochs_compared: int
+    days_compared: int
+    offset_m: float
+    #: These three are of the difference after the offset is removed.
+    median_difference_m: float
+    rms_difference_m: float
+    p99_difference_m: float
+
+
+def _interpolated(time_s: Ints, known_s: Ints, known_m: Floats) -> Floats:
+    """NaN outside the series and inside its gaps."""
+    if not len(known_s):
+        return np.full(len(time_s), np.nan)
+    after = np.minimum(np.searchsorted(known_s, time_s), len(known_s) - 1)
+    before = np.maximum(np.searchsorted(known_s, time_s, "right") - 1, 0)
+    gap_s = known_s[after] - known_s[before]
+    usable = (known_s[before] <= time_s) & (time_s <= known_s[after]) & (gap_s <= LONGEST_GAP_S)
+    share = (time_s - known_s[before]) / np.maximum(gap_s, 1)
+    return np.where(usable, known_m[before] + share * (known_m[after] - known_m[before]), np.nan)
+
+
+class Comparison:
+    """Compares at the epochs of the coarser series, so that interpolation cannot pass for disagreement."""
+
+    def __init__(self, observed: Observed, second: Delays, rules: Rules):
+        self.second, self._observed, self._rules = second, observed, rules
+        self._interval_s = interval_s(observed.time_s)
+        self._at_second = interval_s(second.time_s) > self._interval_s
+
+    def _differences(self, start_s: float, end_s: float) -> tuple[Ints, Floats]:
+        ours, theirs = (self._observed.time_s, self._observed.ztd_m), (self.second.time_s, self.second.ztd_m)
+        coarse, fine = (theirs, ours) if self._at_second else (ours, theirs)
+        rows = between(coarse[0], start_s, end_s)
+        time_s = sample(coarse[0][rows])
+        difference_m = sample(coarse[1][rows]) - _interpolated(time_s, *fine)
+        known = np.isfinite(difference_m)
+        return time_s[known], difference_m[known] * (-1 if self._at_second else 1)
+
+    @cached_property
+    def agreement(self) -> Agreement | None:
+        """None if the two have no epoch in common."""
+        ours, theirs = self._observed.time_s, self.second.time_s
+        if not len(theirs):
+            return None
+        time_s, difference_m = self._differences(max(ours[0], theirs[0]), min(ours[-1], theirs[-1]) + 1)
+        if not len(time_s):
+            return None
+        offset_m = median(difference_m)
+        size_m = np.abs(difference_m - offset_m)
+        days = len(np.unique(time_s // DAY_S))
+        rms_m, p99_m = float(np.sqrt(np.mean(size_m**2))), float(np.quantile(size_m, 0.99))
+        return Agreement(self.second.name, len(time_s), days, offset_m, median(size_m), rms_m, p99_m)
+
+    def aligned(self, start_s: float, end_s: float) -> Delays:
+        """That span of the second product, moved by the usual offset."""
+        rows = between(self.second.time_s, start_s, end_s)
+        offset_m = self.agreement.offset_m if self.agreement else 0.0
+        return Delays(self.second.name, self.second.time_s[rows], self.second.ztd_m[rows] + offset_m)
+
+    def on(self, day: int, suspect_s: int) -> Evidence:
+        """`suspect_s` is the epoch most in doubt: agreement at other hours does not vouch for it."""
+        name, usual = self.second.name, self.agreement
+        time_s, difference_m = self._differences(day * DAY_S, (day + 1) * DAY_S)
+        own_m = self.aligned(day * DAY_S, (day + 1) * DAY_S).ztd_m
+        if usual is None or not len(time_s):
+            return Evidence("unavailable", f"{name} has no data on the day.")
+        if usual.days_compared < FEWEST_DAYS:
+            return Evidence("unavailable", f"{name} shares too few days to fix its offset.")
+        if len(own_m) >= FEWEST_SAMPLES and np.ptp(own_m) < CONSTANT_M:
+            return Evidence("unavailable", f"{name} is constant on the day.")
+        size_m = np.abs(difference_m - usual.offset_m)
+        close = np.abs(time_s - suspect_s) < min(self._interval_s, LONGEST_GAP_S)
+        typical_m, suspect_m = median(size_m), float(size_m[close].max(initial=0))
+        numbers = {"median_difference_m": typical_m, "usual_difference_m": usual.median_difference_m}
+        facts = f"a median {mm(typical_m)} (usual: {mm(usual.median_difference_m)})"
+        if close.any():
+            numbers["suspect_difference_m"] = suspect_m
+            facts += f", and {mm(suspect_m)} at {clock(suspect_s)}"
+        limit_m = max(
+            self._rules.second_product_m, self._rules.second_product_ratio * usual.median_difference_m
+        )
+        if (
+            len(time_s) >= FEWEST_SAMPLES and typical_m > limit_m
+        ) or suspect_m > SINGLE_SAMPLE_FACTOR * limit_m:
+            return Evidence("fault", f"{name} disagrees by {facts}.", numbers)
+        if close.any() and max(typical_m, suspect_m) <= limit_m:
+            return Evidence("weather", f"{name} agrees to {facts}.", numbers)
+        gap = "" if close.any() else f" It has no value at {clock(suspect_s)}."
+        return Evidence("inconclusive", f"{name} differs by {facts}.{gap}", numbers)
+
+
+def cross_check(comparisons: list[Comparison], day: int, suspect_s: int) -> Evidence:
+    """All second products together. One that agrees outweighs any that disagree."""
+    if not comparisons:
+        return Evidence("unavailable", "The station has no second product.")
+    items = [comparison.on(day, suspect_s) for comparison in comparisons]
+    leading = min(
+        items, key=lambda item: ("weather", "inconclusive", "fault", "unavailable").index(item.points_to)
+    )
+    return Evidence(leading.points_to, " ".join(item.text for item in items), leading.numbers)
