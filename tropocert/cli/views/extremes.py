@@ -1,0 +1,50 @@
+"""The extremes stage on the terminal."""
+
+from __future__ import annotations
+
+from tropocert.arrays import Json
+from tropocert.cli.views.table import Table, number
+from tropocert.study.stages.extremes_published import band_name
+
+
+def tables(document: Json) -> list[Table]:
+    models = {name: model["extremes"] for name, model in document["models"].items()}
+    bands = [(name, band) for name, model in models.items() for band in model["bands"]]
+    settings = document["extreme_values"]
+    modelled = Table(
+        "Band seasonal and constant models (mm)",
+        ["Model", "Band", "Years", "Δ₀", "mean σ", "A₁", "A₂", "D₀", "σₙ", "BCM", "Widened", "Gain"],
+        [_model_row(name, band) for name, band in bands if band["bsm"]],
+        f"Gain is that of the total's BCM over the MOPS {settings['mops_sigma_m']:g} m."
+        if any(band["bsm"] for _, band in bands)
+        else f"No band has a model: a fit needs {settings['min_years']} years that cover every season.",
+    )
+    # The reason lies in the reference data, so it is mostly the same for every model.
+    reasons = dict.fromkeys((band_name(band), band["reason"]) for _, band in bands if band["reason"])
+    refused = [Table("Bands without a model", ["Band", "Reason"], list(reasons))] if reasons else []
+    beyond = Table(
+        f"Residuals beyond ±{settings['cutoff_m']:g} m",
+        ["Model", "Samples", "Mean (m)", "Deviation (m)", "Least (m)", "Greatest (m)", "Below", "Above"],
+        [_tails_row(name, model["tails"]) for name, model in models.items() if model["tails"]],
+    )
+    return [modelled, *refused, beyond]
+
+
+def _model_row(name: str, band: Json) -> list[str]:
+    bsm = band["bsm"]
+    return [
+        name,
+        band_name(band),
+        str(len(band["complete_years"])),
+        *(number(1000 * bsm[key], 1) for key in ("offset_m", "mean_sigma_m", "annual_m", "semiannual_m")),
+        number(bsm["phase_day"], 0),
+        number(bsm["sigma_n"], 3),
+        number(1000 * band["bcm_sigma_m"], 1),
+        f"×{band['widening']:.2f}" if band["widened_for"] else "no",
+        f"{band['gain']:.0%}" if band["component"] == "total" else "-",
+    ]
+
+
+def _tails_row(name: str, tails: Json) -> list[str]:
+    lengths = (number(tails[key]) for key in ("mean_m", "sigma_m", "min_m", "max_m"))
+    return [name, number(tails["n"], 0), *lengths, number(tails["negative"], 0), number(tails["positive"], 0)]
