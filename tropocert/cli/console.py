@@ -46,7 +46,9 @@ def show_tables(tables: Iterable[Table]) -> None:
             grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
             for index, name in enumerate(table.header):
                 numeric = all(_NUMBER.fullmatch(row[index]) for row in table.rows)
-                grid.add_column(Text(printable(name)), justify="right" if numeric else "left", overflow="fold")
+                grid.add_column(
+                    Text(printable(name)), justify="right" if numeric else "left", overflow="fold"
+                )
             for row in table.rows:
                 grid.add_row(*(Text(printable(cell)) for cell in row))
             console.print(grid)
