@@ -1,0 +1,24 @@
+"""A decisions file with a row ready for each day under review."""
+
+from __future__ import annotations
+
+import csv
+import io
+
+from tropocert.arrays import Json
+from tropocert.text import spreadsheet_cell
+
+STUB_NAME = "decisions-stub.csv"
+_HEADER = ("station", "start", "end", "decision", "reason", "name", "date", "evidence")
+
+
+def decisions_stub(cases: list[Json]) -> str:
+    """`cases` are those of results.json. A row that is left as it is decides nothing."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_HEADER)
+    for case in cases:
+        if case["verdict"] == "review":
+            cells = [case["station"], case["date"], case["date"], "", "", "", "", " ".join(case["reasons"])]
+            writer.writerow(map(spreadsheet_cell, cells))
+    return text.getvalue()
