@@ -1,8 +1,7 @@
-"""The auditor's functions: verify one dossier, and compare two."""
+"""The auditor's functions: verify or sign one dossier, and compare two."""
 
 from __future__ import annotations
 
-import hashlib
 import os
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -11,12 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tropocert.errors import InputError
-from tropocert.evidence import verification
+from tropocert.evidence import signing, verification
 from tropocert.evidence.attachments import INPUT_LIST, MANIFEST
 from tropocert.evidence.differences import Comparison, compare
 from tropocert.evidence.dossier import Dossier, read_dossier
 from tropocert.evidence.seal import SEAL, read_seal
-from tropocert.evidence.signing import check_signatures
 from tropocert.evidence.verification import Step, Verification
 from tropocert.text import counted
 
@@ -39,15 +37,17 @@ def verify(
 ) -> Verification:
     """Checks a dossier.pdf against its own hashes and signature and, given `data`, against a fresh analysis.
 
-    `data` is the folder that the study's paths start from. `trust` holds certificates, one of which must then
-    vouch for a signature. A difference is a result and raises nothing; an unreadable dossier is an InputError.
+    `dossier` may be an output folder, whose other files are then checked too. `data` is the folder that the
+    study's paths start from. `trust` holds certificates, one of which must then vouch for a signature.
+    A difference is a result and raises nothing; an unreadable dossier is an InputError.
     """
-    path = Path(dossier)
-    given = read_dossier(path / "dossier.pdf" if path.is_dir() else path)
+    given = read_dossier(_pdf_in(dossier))
     if data is not None and not Path(data).is_dir():
         raise InputError("is not a folder", str(data), cure="Give the folder that holds the study file.")
     steps = [verification.check_attachments(given), verification.check_pages(given)]
-    steps += check_signatures(given.path, [Path(certificate) for certificate in trust])
+    if Path(dossier).is_dir():
+        steps.append(verification.check_folder(given))
+    steps += signing.check_signatures(given.path, [Path(certificate) for certificate in trust])
     if data is None:
         steps += [Step(name, "not_checked", f"{text}; give --data DIR") for name, text in _WITH_DATA.items()]
     else:
@@ -65,6 +65,20 @@ def diff(old: str | os.PathLike[str], new: str | os.PathLike[str]) -> Comparison
     return compare(read_dossier(Path(old)), read_dossier(Path(new)))
 
 
+def sign(
+    dossier: str | os.PathLike[str], key: str | os.PathLike[str], *, passphrase: str | None = None
+) -> None:
+    """Adds a PAdES signature to a dossier.pdf, in place, with a PKCS#12 `key`. An altered one is refused."""
+    path = _pdf_in(dossier)
+    if differences := [line for step in verify(path).steps for line in step.differences]:
+        raise InputError.listing(f"{path} has been altered, so it was not signed", differences)
+    signing.sign(path, Path(key), passphrase)
+
+
+def _pdf_in(dossier: str | os.PathLike[str]) -> Path:
+    return Path(dossier, "dossier.pdf") if Path(dossier).is_dir() else Path(dossier)
+
+
 def _check_inputs(dossier: Dossier, root: Path) -> Step:
     """Needs no file to parse, so that it names the culprit when the recomputation cannot run."""
     if dossier.input_hashes is None:
@@ -75,12 +89,7 @@ def _check_inputs(dossier: Dossier, root: Path) -> Step:
     for entry in (dossier.manifest["study"], dossier.manifest.get("decisions")):
         if isinstance(entry, dict) and (root / str(entry.get("file"))).is_file():
             recorded[str(entry["file"])] = entry.get("sha256", "")
-    found = {}
-    for name in {*recorded, *_matched_files(dossier, root)}:
-        with suppress(OSError, ValueError):
-            if (root / name).is_file():
-                with (root / name).open("rb") as file:
-                    found[name] = hashlib.file_digest(file, "sha256").hexdigest()
+    found = verification.hash_files(root, {*recorded, *_matched_files(dossier, root)})
     # A file that could not be read when the dossier was made is listed with a hash of zeros.
     recorded = {name: digest for name, digest in recorded.items() if digest.strip("0") or name in found}
     detail = f"{counted(len(recorded), 'file')} hashed again, and the study's paths searched for others"

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -15,11 +17,13 @@ if TYPE_CHECKING:
     from tropocert.evidence.verification import Verification
 
 _SHOWN = 20
+_DOSSIER = "A dossier.pdf or an output folder."
+_PASSPHRASE = "TROPOCERT_PASSPHRASE"
 _AsJson = Annotated[bool, typer.Option("--json", help="Print everything as JSON.")]
 
 
 def verify(
-    dossier: Annotated[Path, typer.Argument(help="A dossier.pdf.", show_default=False)],
+    dossier: Annotated[Path, typer.Argument(help=_DOSSIER, show_default=False)],
     data: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="The study's folder: hash its inputs and recompute everything."),
@@ -31,7 +35,7 @@ def verify(
     jobs: Annotated[int | None, typer.Option(min=1, help="Worker processes for the recomputation.")] = None,
     as_json: _AsJson = False,
 ) -> None:
-    """Check a dossier's hashes and signature and, given its data, recompute it. Exit 1 if anything differs."""
+    """Check a dossier's hashes and signature and, given its data, recompute it. Exit 1 on a difference."""
     from tropocert.api import auditing
 
     outcome = auditing.verify(dossier, data=data, trust=trust or (), jobs=jobs)
@@ -44,7 +48,7 @@ def verify(
 
 
 def diff(
-    old: Annotated[Path, typer.Argument(help="A dossier.pdf or an output folder.", show_default=False)],
+    old: Annotated[Path, typer.Argument(help=_DOSSIER, show_default=False)],
     new: Annotated[Path, typer.Argument(help="Another.", show_default=False)],
     as_json: _AsJson = False,
 ) -> None:
@@ -69,6 +73,25 @@ def diff(
     )
     if unchanged := [name for name, changes in groups.items() if not changes]:
         console.say(f"No change in {', '.join(unchanged)}.")
+
+
+def sign(
+    dossier: Annotated[Path, typer.Argument(help=_DOSSIER, show_default=False)],
+    key: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE", help=f"A PKCS#12 key. Its passphrase is asked for, or is ${_PASSPHRASE}."
+        ),
+    ],
+) -> None:
+    """Add a PAdES digital signature to a dossier, in place."""
+    from tropocert.api import auditing
+
+    passphrase = os.environ.get(_PASSPHRASE)
+    if passphrase is None and sys.stdin.isatty():
+        passphrase = typer.prompt("Passphrase", default="", show_default=False, hide_input=True, err=True)
+    auditing.sign(dossier, key, passphrase=passphrase)
+    console.say(f"Signed {dossier}.")
 
 
 def _show_verification(outcome: Verification) -> None:

@@ -18,7 +18,19 @@ from tropocert.evidence.dossier import Dossier
 TOLERANCE = 1e-9
 _ABSENT = "(absent)"
 #: Keys that identify an item of a list, so that one new item does not shift all the others.
-_IDENTITIES = (("id",), ("station", "date"), ("role", "name"), ("file",), ("lat_min_deg", "component"))
+_IDENTITIES = (
+    ("id",),
+    ("station", "date"),
+    ("role", "name"),
+    ("lat_min_deg", "component"),
+    ("model", "lat_min_deg", "component"),
+    ("model", "station"),
+    ("model", "station", "year"),
+    ("model", "year"),
+    ("station",),
+    ("year",),
+    ("file",),
+)
 
 
 @dataclass(frozen=True)
@@ -63,7 +75,7 @@ def compare(old: Dossier, new: Dossier) -> Comparison:
         bounds=tuple(changes(old.json("bounds.json"), new.json("bounds.json"))),
         inputs=(*_input_changes(old, new), *in_manifests("reference_data")),
         decisions=tuple(_decision_changes(old, new)),
-        settings=in_manifests("settings"),
+        settings=in_manifests("settings", "seed"),
         software=in_manifests("software"),
         results=tuple(changes(old.json("results.json"), new.json("results.json"))),
         tables=tuple(changes(_tables(old), _tables(new))),
@@ -110,15 +122,18 @@ def _keyed(*lists: list[Any]) -> list[dict[Any, Any]]:
 
 def _verdicts(dossier: Dossier) -> dict[str, Any]:
     results = dossier.json("results.json")
-    claims = (claim for key in ("checks", "findings") for claim in results.get(key) or ())
-    return {"verdict": results.get("verdict"), **{claim.get("id"): claim.get("verdict") for claim in claims}}
+    try:
+        claims = {claim["id"]: claim["verdict"] for claim in [*results["checks"], *results["findings"]]}
+    except (KeyError, TypeError) as error:
+        raise InputError("its results.json has no readable list of checks", str(dossier.path)) from error
+    return {"verdict": results.get("verdict"), **claims}
 
 
 def _input_changes(old: Dossier, new: Dossier) -> list[Change]:
     """File by file, or station by station where a list of inputs is not to hand."""
     before, after = old.manifest["inputs"], new.manifest["inputs"]
     if before.get("sha256") == after.get("sha256"):
-        return []
+        return list(changes(before, after, "inputs"))
     if old.input_hashes is not None and new.input_hashes is not None:
         return file_changes(old.input_hashes, new.input_hashes)
     return list(

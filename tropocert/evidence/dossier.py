@@ -50,7 +50,7 @@ class Dossier:
 
     @cached_property
     def input_hashes(self) -> dict[str, str] | None:
-        """By relative path, from the list attached or beside the PDF. None unless it is the manifest's own."""
+        """By relative path, from the list attached or beside the PDF. None unless it is the manifest's."""
         beside = (self.path if self.path.is_dir() else self.path.parent) / INPUT_LIST
         try:
             packed = self.files[INPUT_LIST] if INPUT_LIST in self.files else beside.read_bytes()

@@ -17,13 +17,13 @@ from tropocert.arrays import Json
 SEAL = "seal.json"
 #: How a stream is packed, which saving the file again may change without changing what it shows.
 _PACKING = ("/Length", "/Filter", "/DecodeParms")
-_SHOWN = ("/Contents", "/Resources", "/MediaBox", "/CropBox", "/Rotate", "/UserUnit")
+_SHOWN = ("/Contents", "/Resources", "/MediaBox", "/CropBox", "/Rotate", "/UserUnit", "/Group")
 
 
 def make_seal(
     pdf: pikepdf.Pdf, attachments: dict[str, bytes], templates: dict[str, str], renderer: dict[str, str]
 ) -> bytes:
-    """`templates` holds the SHA-256 of each that the user supplied; `renderer` the versions that drew the pages."""
+    """`templates` holds the SHA-256 of each of the user's; `renderer` the versions that drew the pages."""
     files = {name: hashlib.sha256(data).hexdigest() for name, data in attachments.items()}
     seal = {"pages": page_digests(pdf), "attachments": files, "templates": templates, "renderer": renderer}
     return json.dumps(seal, indent=1, sort_keys=True).encode()
@@ -34,28 +34,30 @@ def read_seal(data: bytes) -> Json | None:
         seal = json.loads(data)
         tables = {key: dict(seal[key]) for key in ("attachments", "templates", "renderer")}
         return {"pages": list(seal["pages"]), **tables}
-    except (KeyError, TypeError, ValueError):
+    except (KeyError, TypeError, ValueError, RecursionError):
         return None
 
 
 def page_digests(pdf: pikepdf.Pdf) -> list[str]:
     """Each covers a page's content, fonts, figures and size, and any annotation that can draw on it."""
     known: dict[tuple[int, int], str] = {}
-    digests = []
-    for page in pdf.pages:
-        marks = [
-            _without(note, ("/P", "/Parent", "/V")) for note in page.obj.get("/Annots", ()) if _draws(note)
-        ]
-        digests.append(_digest([*(page.obj.get(key) for key in _SHOWN), marks], known))
-    return digests
+    return [_page_digest(page.obj, known) for page in pdf.pages]
+
+
+def _page_digest(page: pikepdf.Object, known: dict[tuple[int, int], str]) -> str:
+    try:
+        marks = [_without(note, ("/P", "/Parent", "/V")) for note in page.get("/Annots", ()) if _draws(note)]
+        return _digest([*(page.get(key) for key in _SHOWN), marks], known)
+    except (pikepdf.PdfError, AttributeError, RecursionError, TypeError, ValueError):
+        return "damaged"
 
 
 def _draws(note: pikepdf.Object) -> bool:
-    """Plain links draw nothing, nor does the empty box of an invisible signature."""
+    """Links without a border draw nothing, nor does the empty box of an invisible signature."""
     box = [float(edge) for edge in note.get("/Rect", ())]
     if note.get("/Subtype") == "/Widget" and len(box) == 4 and (box[0], box[1]) == (box[2], box[3]):
         return False
-    return note.get("/Subtype") != "/Link" or "/AP" in note
+    return note.get("/Subtype") != "/Link" or "/AP" in note or note.get("/BS", {}).get("/W") != 0
 
 
 def _without(value: pikepdf.Object, keys: tuple[str, ...]) -> Json:

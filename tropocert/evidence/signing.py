@@ -18,8 +18,7 @@ _INSTALL = "Install it with: pip install 'tropocert[sign]'"
 _UNSIGNED = "the PDF is not signed, so its hashes prove consistency and not authorship"
 
 
-def load_signer(pkcs12: Path, passphrase: str | None) -> Any:
-    """Call it before a long analysis to learn early that a key cannot be used."""
+def _load_signer(pkcs12: Path, passphrase: str | None) -> Any:
     _require_pyhanko()
     from pyhanko.sign.signers import SimpleSigner
 
@@ -38,7 +37,7 @@ def load_signer(pkcs12: Path, passphrase: str | None) -> Any:
 
 def sign(pdf: Path, pkcs12: Path, passphrase: str | None) -> None:
     """Appends an invisible signature that covers the whole file, attachments included."""
-    signer = load_signer(pkcs12, passphrase)
+    signer = _load_signer(pkcs12, passphrase)
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import fields, signers
 
@@ -48,8 +47,12 @@ def sign(pdf: Path, pkcs12: Path, passphrase: str | None) -> None:
     signed = io.BytesIO()
     signers.sign_pdf(writer, details, signer=signer, output=signed)
     partial = pdf.with_name(pdf.name + ".part")
-    partial.write_bytes(signed.getvalue())
-    partial.replace(pdf)
+    try:
+        partial.write_bytes(signed.getvalue())
+        partial.replace(pdf)
+    except OSError as error:
+        partial.unlink(missing_ok=True)
+        raise InputError(f"cannot be written ({error.strerror})", str(pdf)) from error
 
 
 def check_signatures(pdf: Path, trust: Sequence[Path]) -> list[Step]:
@@ -78,7 +81,8 @@ def check_signatures(pdf: Path, trust: Sequence[Path]) -> list[Step]:
             Step("signer", "not_checked", f"the signer claims to be '{names}'; give --trust CERT"),
         ]
     trusted = [status.signing_cert.subject.human_friendly for status in statuses if status.trusted]
-    detail = f"'{'; '.join(trusted) or names}' against the trusted certificates, today and without revocation lists"
+    signer = "; ".join(trusted) or names
+    detail = f"'{signer}' against the trusted certificates, today and without revocation lists"
     refusal = [] if trusted else ["no valid signature leads to a trusted certificate that is in date"]
     return [*steps, Step.compared("signer", detail, refusal)]
 

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import zip_longest
+from pathlib import Path
 from typing import Literal
 
 import pikepdf
@@ -46,9 +48,23 @@ class Verification:
         return all(step.outcome != "differs" for step in self.steps)
 
 
+def hash_files(root: Path, names: Iterable[str]) -> dict[str, str]:
+    """Leaves out what is not a readable file."""
+    found = {}
+    for name in names:
+        with suppress(OSError, ValueError):
+            if (root / name).is_file():
+                with (root / name).open("rb") as file:
+                    found[name] = hashlib.file_digest(file, "sha256").hexdigest()
+    return found
+
+
 def hash_differences(recorded: Mapping[str, str], found: Mapping[str, str]) -> list[str]:
+    def how(name: str) -> str:
+        return "is missing" if name not in found else "has changed" if name in recorded else "is not listed"
+
     return [
-        f"{name}: {'is missing' if name not in found else 'has changed' if name in recorded else 'is not listed'}"
+        f"{name}: {how(name)}"
         for name in sorted({*recorded, *found})
         if recorded.get(name) != found.get(name)
     ]
@@ -86,6 +102,15 @@ def check_pages(dossier: Dossier) -> Step:
     )
 
 
+def check_folder(dossier: Dossier) -> Step:
+    """The files beside the PDF are the ones that programs read, bounds.json above all."""
+    recorded = {**dossier.manifest["outputs"], MANIFEST: hashlib.sha256(dossier.files[MANIFEST]).hexdigest()}
+    detail = f"{counted(len(recorded), 'file')} beside the PDF against its manifest, but not dossier.html"
+    return Step.compared(
+        "folder", detail, hash_differences(recorded, hash_files(dossier.path.parent, recorded))
+    )
+
+
 def check_results(dossier: Dossier, fresh: Dossier) -> Step:
     """`fresh` holds what the attached study gives now."""
     found = compare(dossier, fresh)
@@ -105,7 +130,7 @@ def check_results(dossier: Dossier, fresh: Dossier) -> Step:
 
 
 def check_rendering(dossier: Dossier, fresh: Dossier) -> Step:
-    """`fresh` is a PDF rendered now from recomputed results. This finds an edit whose digests were forged too."""
+    """`fresh` is rendered now from recomputed results. This finds an edit whose digests were forged too."""
     with open_pdf(dossier.path) as given, open_pdf(fresh.path) as rendered:
         pairs = enumerate(zip_longest(page_digests(given), page_digests(rendered)), 1)
         redrawn = [f"page {number}: is drawn differently" for number, (was, now) in pairs if was != now]

@@ -1,6 +1,6 @@
-"""Draws a chapter's figures and equations: as SVG for the web page, and as PDF pages to be set into the dossier.
+"""Draws a chapter's figures and equations: as SVG for the web page, and as PDF for the dossier's pages.
 
-Matplotlib writes PDF many times faster than WeasyPrint converts SVG, so the dossier's layout only leaves room for them.
+Matplotlib writes PDF many times faster than WeasyPrint converts SVG, so the layout only leaves room for them.
 """
 
 from __future__ import annotations
@@ -8,9 +8,11 @@ from __future__ import annotations
 import io
 import math
 import re
-from collections.abc import Sequence
+import tempfile
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -29,6 +31,8 @@ from tropocert.report.figures.style import GREY, INK, LIGHT, SERIES
 from tropocert.report.stored import Stored
 
 POINTS_PER_INCH = 72
+#: Matplotlib's settings belong to the process, and a Dask worker may have several threads.
+_ONE_AT_A_TIME = threading.Lock()
 _EQUATION_PT = 10.5
 _EQUATION_PAD_PT = 2
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -121,8 +125,7 @@ def draw(task: tuple[Path, Sequence[Request]]) -> Sheet:
     """Runs in a worker. A figure function that returns None gives no drawing."""
     folder, requests = task
     stored, drawings, pdf = Stored(folder), [], io.BytesIO()
-    _register_fonts()
-    with matplotlib.rc_context():
+    with _ONE_AT_A_TIME, _own_fonts(), matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
         with PdfPages(pdf, metadata={"CreationDate": None}) as pages:
@@ -136,17 +139,24 @@ def draw(task: tuple[Path, Sequence[Request]]) -> Sheet:
     return Sheet(drawings, pdf.getvalue())
 
 
-@cache
-def _register_fonts() -> None:
-    """Puts the package's fonts ahead of any of the same name on the machine."""
+@contextmanager
+def _own_fonts() -> Iterator[None]:
+    """Puts plain copies of the package's fonts ahead of any of the same name on the machine."""
     manager = font_manager.fontManager
-    known = len(manager.ttflist)
-    for face in fonts.FACES:
-        manager.addfont(face.path)
-    added = manager.ttflist[known:]
-    # The fallback has no semibold, and matplotlib would warn of that in every title.
-    added += [replace(font, weight=600) for font in added if font.name == "DejaVu Sans"]
-    manager.ttflist[:] = added + manager.ttflist[:known]
+    known = list(manager.ttflist)
+    with tempfile.TemporaryDirectory(prefix="tropocert-", ignore_cleanup_errors=True) as folder:
+        try:
+            for face in fonts.FACES:
+                face.plain().save(Path(folder, face.path.name))
+                manager.addfont(Path(folder, face.path.name))
+            added = manager.ttflist[len(known) :]
+            # The fallback has no semibold, and matplotlib would warn of that in every title.
+            added += [replace(font, weight=600) for font in added if font.name == "DejaVu Sans"]
+            manager.ttflist[:] = added + known
+            yield
+        finally:
+            manager.addfont(fonts.FACES[0].path)  # the public way to make it forget what it has found
+            manager.ttflist[:] = known
 
 
 def _figure(stored: Stored, request: Request) -> Figure | None:
@@ -217,7 +227,8 @@ def _svg(figure: Figure, outlines: bool) -> str:
         figure.savefig(text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
     svg = text.getvalue()
     svg = svg[svg.index("<svg") :].replace("'Source Sans Pro'", "'Dossier Sans', 'Source Sans Pro'")
-    return re.sub(r'(?<= d=")[^"]*', _short_path, svg).replace("'DejaVu Sans'", "'DejaVu Sans', sans-serif")
+    svg = svg.replace("'DejaVu Sans'", "'DejaVu Sans', sans-serif")
+    return re.sub(r'(?<=<path d=")[^"]*', _short_path, svg)
 
 
 def _short_path(match: re.Match[str]) -> str:

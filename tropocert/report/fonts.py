@@ -13,6 +13,8 @@ from pathlib import Path
 from fontTools import subset
 from fontTools.ttLib import TTFont
 
+_LAYOUT_TABLES = ("GPOS", "GSUB", "GDEF", "BASE", "MATH", "kern", "DSIG", "FFTM")
+
 
 @dataclass(frozen=True)
 class Face:
@@ -24,6 +26,14 @@ class Face:
     def rule(self, url: str) -> str:
         described = f'font-family: "{self.family}"; font-weight: {self.weight}; font-style: {self.style}'
         return f'@font-face {{ {described}; src: url("{url}"); }}'
+
+    def plain(self) -> TTFont:
+        """Without kerning and ligatures, whose tables take most of the time that subsetting needs."""
+        font = TTFont(self.path, recalcTimestamp=False, recalcBBoxes=False)
+        for table in _LAYOUT_TABLES:
+            if table in font:
+                del font[table]
+        return font
 
 
 def _package_folder(name: str) -> Path:
@@ -56,10 +66,7 @@ def embedded_faces(text: str) -> str:
     rules = []
     for face in FACES:
         if face.family == "Dossier Sans":
-            font = TTFont(face.path, recalcTimestamp=False, recalcBBoxes=False)
-            options = subset.Options(layout_features=[], hinting=False)
-            options.drop_tables += ["GPOS", "GSUB", "GDEF", "BASE"]
-            subsetter = subset.Subsetter(options)
+            font, subsetter = face.plain(), subset.Subsetter(subset.Options(hinting=False))
             subsetter.populate(unicodes=used)
             subsetter.subset(font)
             packed = io.BytesIO()

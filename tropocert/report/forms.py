@@ -7,7 +7,7 @@ import re
 
 import pikepdf
 
-#: Matplotlib numbers its glyphs from 0, which PDF/A keeps for the missing glyph. That one moves to a free code.
+#: Matplotlib numbers its glyphs from 0, which PDF/A keeps for the missing glyph. It moves to a free code.
 _FREE_CODE = 0x0FFF
 _TEXT = re.compile(rb"(?<=\s)BT\s.*?\sET(?=\s)", re.DOTALL)
 

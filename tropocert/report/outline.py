@@ -1,4 +1,4 @@
-"""What the templates declare as they run: numbered parts, drawings, citations and the closing chapters' entries."""
+"""What the templates declare as they run: numbered parts, drawings, citations and closing entries."""
 
 from __future__ import annotations
 
@@ -6,10 +6,13 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from html import unescape
 from typing import Any
 
 from markupsafe import Markup, escape
 
+from tropocert.arrays import Json
 from tropocert.errors import InputError
 from tropocert.report.drawing import Request
 from tropocert.report.stored import Stored
@@ -30,6 +33,12 @@ class Part:
     number: str
     anchor: str
     title: str
+    #: Patterns for the ids of the checks and findings whose evidence it holds.
+    claims: tuple[str, ...] = ()
+
+    @property
+    def chapter(self) -> int:
+        return int(self.number.partition(".")[0])
 
 
 @dataclass(frozen=True)
@@ -52,7 +61,7 @@ class Work:
 
 @dataclass
 class Outline:
-    """Templates know it as `outline`. Users' text is escaped, so it cannot forge the markers that it leaves."""
+    """Templates know it as `outline`. Users' text is escaped, so it cannot forge the markers left here."""
 
     _stored: Stored
     #: Names of figures that turned out to have nothing to draw.
@@ -68,18 +77,23 @@ class Outline:
     _names: Counter[str] = field(default_factory=Counter)
     _header: Sequence[str] = ()
 
-    def begin(self, stage: str) -> str:
-        """Names the chapter that follows: its id, and the module of its figures."""
+    def begin(self, stage: str, number: int | None = None) -> str:
+        """Names the chapter that follows: its id, and the module of its figures. `number` sets its place."""
         self._stage = stage
+        if number is not None:
+            self._counts["chapter"] = number - 1
         return ""
 
-    def add(self, kind: str, title: str = "", name: str | None = None) -> Part:
+    def add(
+        self, kind: str, title: str = "", name: str | None = None, claims: str | Iterable[str] = ()
+    ) -> Part:
         if kind == "chapter":
             self._counts = Counter(chapter=self._counts["chapter"])
             name = name or self._stage
         self._counts[kind] += 1
         number = str(self._counts["chapter"]) + ("" if kind == "chapter" else f".{self._counts[kind]}")
-        part = Part(kind, number, f"{kind}-{number.replace('.', '-')}", title)
+        patterns = (claims,) if isinstance(claims, str) else tuple(claims)
+        part = Part(kind, number, f"{kind}-{number.replace('.', '-')}", title, patterns)
         self.parts.append(part)
         if name:
             self._ids[name] = self._ids[f"{self._stage}/{name}"] = part
@@ -91,9 +105,14 @@ class Outline:
     def ref(self, name: str) -> Markup:
         return Markup("<!--ref {} {}-->").format(self._stage or "-", name)
 
-    def page(self, name: str) -> Markup:
-        """The number of the page on which a part starts."""
-        return Markup("<!--page {}-->").format(name)
+    def evidence(self, claim: Json) -> Part | None:
+        """The section that has asked for a check or finding by its id, or else its chapter."""
+        chapter = self._ids.get(claim["chapter"])
+        if chapter is None:
+            return None
+        inside = (part for part in self.parts if part.chapter == chapter.chapter)
+        asking = (part for part in inside if any(fnmatchcase(claim["id"], each) for each in part.claims))
+        return next(asking, chapter)
 
     def figure(self, function: str, arguments: dict[str, Any]) -> str | None:
         """Asks for a drawing and gives its name, or None if it is known to be blank."""
@@ -158,16 +177,13 @@ class Outline:
         """Resolves cross-references, which may point forward. A chapter's own ids come first."""
 
         def link(match: re.Match[str]) -> str:
-            part = self._ids.get(f"{match[1]}/{match[2]}") or self._ids.get(match[2])
+            name = unescape(match[2])
+            part = self._ids.get(f"{match[1]}/{name}") or self._ids.get(name)
             if part is None:
-                raise InputError(f"the chapter '{match[1]}' refers to '{match[2]}', which is not rendered")
+                raise InputError(f"the chapter '{match[1]}' refers to '{name}', which is not rendered")
             return f'<a href="#{part.anchor}">{_KINDS[part.kind]}\u00a0{part.number}</a>'
 
-        def page(match: re.Match[str]) -> str:
-            part = self._ids.get(match[1])
-            return f'<a class="page" href="#{part.anchor}"></a>' if part else "–"
-
-        return re.sub(r"<!--page (.*?)-->", page, re.sub(r"<!--ref (\S+) (.*?)-->", link, html))
+        return re.sub(r"<!--ref (\S+) (.*?)-->", link, html)
 
     def _name(self, stem: str) -> str:
         name = f"{self._stage}-{stem}".replace("_", "-")

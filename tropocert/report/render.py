@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,7 +21,8 @@ if TYPE_CHECKING:
 MapTasks = Callable[[Callable[[Any], Any], list[Any]], list[Any]]
 Progress = Callable[[str, int, int], None]
 _STEP = "Rendering the dossier"
-_FONTS = "/*fonts*/"
+_FONTS = "<!--fonts-->"
+_SIMULATED = '<text x="1" y="99%" style="font: bold 6px sans-serif; fill: #b3261e">SIMULATED</text>\n'
 _DRAWING = re.compile(r"<!--drawing (\S+)-->")
 
 
@@ -31,12 +33,24 @@ def require_pango() -> None:
             import weasyprint  # noqa: F401
     except OSError as error:
         cure = (
-            "Install it with 'apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0' (Debian, Ubuntu), "
-            "'dnf install pango' (Fedora) or 'brew install pango' (macOS)."
+            "Install it with 'apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0' (Debian, "
+            "Ubuntu), 'dnf install pango' (Fedora) or 'brew install pango' (macOS)."
         )
         raise InputError("writing the PDF needs the Pango library, which was not found", cure=cure) from error
 
 
+@contextlib.contextmanager
+def _rare_collections() -> Iterator[None]:
+    """A layout is a million small objects that all stay in use, which the collector would keep searching."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(500_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+@_rare_collections()
 def render(
     folder: Path,
     *,
@@ -73,7 +87,10 @@ def render(
     (folder / "dossier.html").write_bytes(page.replace(_FONTS, fonts.embedded_faces(page), 1).encode())
     for request in outline.requests:
         if request.mathtext is None:
-            (folder / "figures" / f"{request.name}.svg").write_bytes(drawings[request.name].svg.encode())
+            svg = drawings[request.name].svg
+            if stored.results["simulated"]:
+                svg = svg.replace("</svg>", _SIMULATED + "</svg>")
+            (folder / "figures" / f"{request.name}.svg").write_bytes(svg.encode())
     tell(_STEP, 3, 3)
 
 

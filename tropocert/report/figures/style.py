@@ -65,7 +65,7 @@ _USUAL_MODELS = ("unb3", "gpt2w", "gpt3")
 
 
 def look(stored: Stored, name: str) -> Look:
-    """The three usual models look the same in every dossier; others take the free looks in the study's order."""
+    """The three usual models look the same in every dossier; others take the free looks in turn."""
     models = list(stored.results["models"])
     others = iter(model for model in models if model not in _USUAL_MODELS)
     order = [usual if usual in models else next(others, None) for usual in _USUAL_MODELS] + list(others)
