@@ -1,1 +1,21 @@
-"""The public Python interface: one function a command."""
+"""The public Python interface: one function a command. docs/python-api.md describes it."""
+
+from tropocert.api.running import analyse, report, run
+from tropocert.api.stages import bound, dynamics, extremes, intervals, residuals, screen, vpl
+from tropocert.api.starting import init
+from tropocert.errors import InputError
+
+__all__ = [
+    "InputError",
+    "analyse",
+    "bound",
+    "dynamics",
+    "extremes",
+    "init",
+    "intervals",
+    "report",
+    "residuals",
+    "run",
+    "screen",
+    "vpl",
+]

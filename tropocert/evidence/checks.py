@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -34,3 +35,9 @@ class Check:
     epoch: str | None = None
     #: On a failure, how far that sample lies outside the bound.
     amount_m: float | None = None
+
+
+def overall_verdict(checks: Iterable[Check]) -> Verdict:
+    """A pass needs at least one check, and every check to pass."""
+    verdicts = {check.verdict for check in checks}
+    return "fail" if "fail" in verdicts else "pass" if verdicts == {"pass"} else "insufficient_data"

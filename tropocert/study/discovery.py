@@ -37,7 +37,7 @@ def find_files(root: Path, patterns: Iterable[str]) -> list[str]:
         else:
             matches = (
                 [pattern] if (root / pattern).is_dir() else glob.glob(pattern, root_dir=root, recursive=True)
-            )  # noqa: PTH207
+            )
             names = sorted(
                 name for match in matches for name in _under(str(root), match.replace(os.sep, "/"))
             )

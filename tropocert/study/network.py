@@ -14,7 +14,6 @@ from tropocert.models.base import Model, Place
 if TYPE_CHECKING:
     from tropocert.screening.decisions import Decision
     from tropocert.study.settings.study import Study
-    from tropocert.study.station import Station
 
 
 @dataclass(frozen=True)
@@ -27,8 +26,9 @@ class Network:
     summaries: Callable[[str], dict[str, Any]]
     #: (station, time_s) -> {"station", "epoch", "file", "sha256"}: where that reference sample came from.
     origin: Callable[[str, int], Json]
-    #: Loads a station again, unscreened. It costs as much as its first loading, so it is for a handful alone.
-    station: Callable[[str], Station]
+    #: (function, {station: argument}) -> {station: function(station, study, argument)}, with the station loaded
+    #: again, unscreened. Cached, but at first as costly as the station's own task, so it is for a handful alone.
+    revisit: Callable[[Callable[..., Any], dict[str, Any]], dict[str, Any]]
     #: What `summarise_weather` of the intervals stage returned for every weather station, paired or not.
     weather_summaries: Callable[[], dict[str, Any]]
     #: (function, *arguments) -> its result, from the cache if it has been computed before. For costly work

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -73,6 +75,15 @@ class WeatherTask:
     key: str
 
 
+@dataclass(frozen=True)
+class Revisit:
+    context: Context
+    plan: StationPlan
+    function: Callable[[Station, Study, Any], Any]
+    argument: Any
+    key: str
+
+
 def summary_key(task_key: str, stage_name: str) -> str:
     return key_of(task_key, stage_name)
 
@@ -98,6 +109,13 @@ def reduce_weather(task: WeatherTask) -> Outcome:
     outcome = Outcome(set_aside=ledger.plain())
     task.context.cache.put(task.key, outcome)
     return outcome
+
+
+def revisit(task: Revisit) -> Any:
+    station, _ = assemble(task.context, task.plan)
+    assert station is not None
+    task.context.cache.put(task.key, task.function(station, task.context.study, task.argument))
+    return task.context.cache.get(task.key)
 
 
 def merge_reference(study: Study, holding: Holding, ledger: Ledger) -> Merged:

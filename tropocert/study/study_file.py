@@ -6,7 +6,7 @@ import os
 import re
 import tomllib
 import typing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,15 @@ class StudyFile:
 
     def read(self, name: str) -> bytes:
         return read_bytes(self.root / name, name, self.study.inputs.limits)
+
+    def own_files(self) -> list[Path]:
+        """The study and decisions files on disk."""
+        decisions = self.study.screening.decisions
+        return [*filter(None, [self.path]), *([self.root / self.relative(decisions)] if decisions else [])]
+
+    def setting_broken_aside(self) -> StudyFile:
+        inputs = self.study.inputs.model_copy(update={"on_broken": "set_aside"})
+        return replace(self, study=self.study.model_copy(update={"inputs": inputs}))
 
     def decisions_document(self) -> Document | None:
         path = self.study.screening.decisions

@@ -25,14 +25,14 @@ from tropocert.study.network import Network
 from tropocert.study.plans import Nearby, Plans, fingerprint, plan_stations
 from tropocert.study.predictions import study_models
 from tropocert.study.settings.study import SOURCE_KEYS, Study
-from tropocert.study.station import Station
-from tropocert.study.station_task import Context, Outcome, StationTask, WeatherTask, summary_key
+from tropocert.study.station_task import Context, Outcome, Revisit, StationTask, WeatherTask, summary_key
 from tropocert.study.study_file import StudyFile
 from tropocert.study.workspace import Workspace
 from tropocert.text import counted
 from tropocert.times import iso
 
-Task = TypeVar("Task", StationTask, WeatherTask)
+Task = TypeVar("Task", StationTask, WeatherTask, Revisit)
+T = TypeVar("T")
 _SET_ASIDE = (
     'Mend or remove them, or set on_broken = "set_aside" under [inputs] (or pass --set-aside-broken).'
 )
@@ -98,14 +98,14 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
         warnings.insert(
             0, f"{counted(len(broken), 'broken input')} set aside, which the bounds do not cover."
         )
-    store = _Store({key: tasks[key] for key in stations}, weather_tasks)
+    store = _Store(workspace, {key: tasks[key] for key in stations}, weather_tasks)
     network = Network(
         study=study,
         places={key: plans.stations[key].reference.place for key in stations},
         models=models,
         summaries=store.summaries,
         origin=store.origin,
-        station=store.station,
+        revisit=store.revisit,
         weather_summaries=store.weather_summaries,
         cached=workspace.cache.call,
         decisions=decisions,
@@ -160,9 +160,9 @@ def _tasks(
 
 
 def _run(
-    workspace: Workspace, function: Callable[[Task], Outcome], tasks: dict[str, Task], step: str
-) -> dict[str, Outcome]:
-    outcomes = {}
+    workspace: Workspace, function: Callable[[Task], T], tasks: dict[str, Task], step: str | None
+) -> dict[str, T]:
+    outcomes: dict[str, T] = {}
     for key, task in tasks.items():
         with suppress(KeyError):
             outcomes[key] = workspace.cache.get(task.key)
@@ -218,8 +218,10 @@ def _nothing_left(inputs: Json, study_file: StudyFile) -> InputError:
 class _Store:
     """Reads summaries from the cache, and makes a damaged one again."""
 
-    def __init__(self, stations: dict[str, StationTask], weather: dict[str, WeatherTask]):
-        self._stations, self._weather = stations, weather
+    def __init__(
+        self, workspace: Workspace, stations: dict[str, StationTask], weather: dict[str, WeatherTask]
+    ):
+        self._workspace, self._stations, self._weather = workspace, stations, weather
 
     def summaries(self, stage_name: str) -> dict[str, Any]:
         return {
@@ -233,10 +235,13 @@ class _Store:
             for key, task in self._weather.items()
         }
 
-    def station(self, key: str) -> Station:
-        station, _ = station_task.assemble(self._stations[key].context, self._stations[key].plan)
-        assert station is not None
-        return station
+    def revisit(self, function: Callable[..., Any], arguments: dict[str, Any]) -> dict[str, Any]:
+        tasks = {}
+        for key, argument in arguments.items():
+            first = self._stations[key]
+            entry = key_of(first.key, function.__module__, function.__qualname__, argument)
+            tasks[key] = Revisit(first.context, first.plan, function, argument, entry)
+        return _run(self._workspace, station_task.revisit, tasks, None)
 
     def origin(self, key: str, time_s: int) -> Json:
         """Only the pieces that span the epoch are loaded, which is one station-year of daily files."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -23,6 +24,8 @@ class Workspace:
     cache: Cache
     executor: Executor
     progress: Progress
+    #: Whether the workers see this machine's files, and not only the shared ones.
+    local: bool = True
 
     def map(self, function: Callable[[Any], T], arguments: Sequence[Any], step: str | None = None) -> list[T]:
         """Results in the order of the arguments, however the work was shared out."""
@@ -40,7 +43,7 @@ class Workspace:
 def open_workspace(
     jobs: int | None = None,
     scheduler: str | None = None,
-    cache: Path | str | bool = True,
+    cache: str | os.PathLike[str] | bool = True,
     progress: Progress | None = None,
 ) -> Iterator[Workspace]:
     """`cache` is a folder, True for the user's own, or False for an empty one that lasts for this run."""
@@ -57,4 +60,4 @@ def open_workspace(
                 raise InputError("Dask workers pass their results through the cache", cure=cure)
             store = Cache.open(Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tropocert-"))))
         executor = stack.enter_context(open_executor(jobs, scheduler))
-        yield Workspace(store, executor, progress or (lambda step, done, total: None))
+        yield Workspace(store, executor, progress or (lambda step, done, total: None), not scheduler)

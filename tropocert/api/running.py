@@ -1,0 +1,186 @@
+"""Runs a study, whole or one stage at a time, and renders its dossier."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import os
+import shutil
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack
+
+from tropocert.errors import InputError
+
+if TYPE_CHECKING:
+    from tropocert.arrays import Json
+    from tropocert.study.study_file import StudyFile
+    from tropocert.study.workspace import Workspace
+
+PathLike: TypeAlias = str | os.PathLike[str]
+#: A study file, or data files and folders.
+StudyOrData: TypeAlias = PathLike | Sequence[PathLike]
+
+
+class Options(TypedDict, total=False):
+    """How a study is run. Only `set_aside_broken` can change a result."""
+
+    #: Local worker processes. By default one a core, up to eight.
+    jobs: int | None
+    #: The address of a Dask scheduler to use instead.
+    scheduler: str | None
+    #: A folder, True for the user's own cache (the default), or False for none.
+    cache: PathLike | bool
+    #: Called with (step, done, total).
+    progress: Callable[[str, int, int], None] | None
+    #: As on_broken = "set_aside" in the study file.
+    set_aside_broken: bool
+
+
+def run(
+    study: StudyOrData = (),
+    *,
+    out: PathLike = "dossier",
+    stages: Iterable[str] | None = None,
+    **options: Unpack[Options],
+) -> Json:
+    """Analyses a study, writes its output folder with the dossier, and returns the content of results.json.
+
+    Without a study it runs the built-in simulated example, whose files it leaves in `out`/example. A failed
+    check is a result (see "verdict") and raises nothing.
+    """
+    from tropocert.report.render import require_pango
+
+    require_pango()
+
+    def render(folder: Path, study_file: StudyFile, workspace: Workspace) -> None:
+        templates = study_file.study.report.templates
+        _render(folder, study_file.root / templates if templates else None, workspace)
+
+    return _execute(study, stages, Path(out), render, options)
+
+
+def analyse(
+    study: StudyOrData,
+    *,
+    stages: Iterable[str] | None = None,
+    out: PathLike | None = None,
+    **options: Unpack[Options],
+) -> Json:
+    """As `run` without the dossier. Given `out`, it stores the results there, for `report` to render."""
+    return _execute(study, stages, None if out is None else Path(out), None, options)
+
+
+def report(
+    folder: PathLike,
+    *,
+    templates: PathLike | None = None,
+    jobs: int | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Path:
+    """Renders an output folder's stored results again, computing nothing. Returns the PDF's path."""
+    from tropocert.study.output import publishing
+    from tropocert.study.workspace import open_workspace
+
+    folder = Path(folder)
+    names = _stored_files(folder)
+    with publishing(folder, keep_old=True) as draft, open_workspace(jobs, None, False, progress) as workspace:
+        for name in names:
+            (draft / name).parent.mkdir(exist_ok=True)
+            shutil.copyfile(folder / name, draft / name)
+        _render(draft, None if templates is None else Path(templates), workspace)
+    return folder / "dossier.pdf"
+
+
+def recompute(files: Mapping[str, bytes], root: Path, folder: Path, jobs: int | None = None) -> None:
+    """Stores in `folder` what a dossier's attached study and decisions give on the data in `root`, uncached."""
+    from tropocert.formats.base import Document
+    from tropocert.study import manifest, pipeline
+    from tropocert.study.stage_list import with_needs
+    from tropocert.study.study_file import StudyFile, parse_study
+    from tropocert.study.workspace import open_workspace
+
+    try:
+        recorded = json.loads(files["manifest.json"])
+        stages = with_needs(json.loads(files["results.json"])["stages"])
+        document = Document(str(recorded["study"]["file"]), files[manifest.STUDY_COPY])
+        study_file = StudyFile(parse_study(document), root, document)
+        if study_file.study.screening.decisions:
+            name = str(recorded["decisions"]["file"])
+            decisions = Document(name, files[manifest.decisions_copy(name)])
+            study_file = dataclasses.replace(study_file, decisions=decisions)
+        if recorded["settings"]["inputs"]["on_broken"] == "set_aside":
+            study_file = study_file.setting_broken_aside()
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"the dossier's attachments are incomplete or damaged ({error})") from None
+    with open_workspace(jobs, None, False) as workspace:
+        manifest.store(folder, *pipeline.analyse(study_file, stages, workspace))
+
+
+def _execute(
+    study: StudyOrData,
+    stages: Iterable[str] | None,
+    out: Path | None,
+    render: Callable[[Path, StudyFile, Workspace], None] | None,
+    options: Options,
+) -> Json:
+    from tropocert.study import manifest, pipeline
+    from tropocert.study.opening import open_study
+    from tropocert.study.output import publishing
+    from tropocert.study.stage_list import STAGES, with_needs
+    from tropocert.study.workspace import open_workspace
+
+    if unknown := options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
+    wanted = with_needs(STAGES if stages is None else stages)
+    study_file = open_study(study, out) if study or not render else None
+    with ExitStack() as stack:
+        draft = out and stack.enter_context(publishing(out, study_file.own_files() if study_file else ()))
+        if study_file is None:
+            from tropocert.example.writer import write_example
+
+            assert draft
+            study_file = open_study(write_example(draft / "example"))
+        if options.get("set_aside_broken"):
+            study_file = study_file.setting_broken_aside()
+        where = options.get("jobs"), options.get("scheduler"), options.get("cache", True)
+        workspace = stack.enter_context(open_workspace(*where, options.get("progress")))
+        found, results = pipeline.analyse(study_file, wanted, workspace)
+        if draft:
+            manifest.store(draft, found, results)
+            _write_stub(draft, results.document)
+            if render:
+                render(draft, study_file, workspace)
+    return results.document
+
+
+def _write_stub(folder: Path, document: Json) -> None:
+    if document.get("screening", {}).get("open_reviews"):
+        from tropocert.screening.stub import STUB_NAME, decisions_stub
+
+        (folder / STUB_NAME).write_text(decisions_stub(document["screening"]["cases"]), "utf-8")
+
+
+def _render(folder: Path, templates: Path | None, workspace: Workspace) -> None:
+    from tropocert.report.render import render
+
+    map_tasks = workspace.map if workspace.local else None
+    render(folder, templates=templates, map_tasks=map_tasks, progress=workspace.progress)
+
+
+def _stored_files(folder: Path) -> list[str]:
+    """Those that the manifest lists, if they are as the run left them."""
+    from tropocert.evidence.attachments import INPUT_LIST, MANIFEST
+    from tropocert.evidence.dossier import read_dossier
+    from tropocert.study.output import sha256_of
+
+    if not folder.is_dir():
+        raise InputError("is not a folder", str(folder), cure="Give a folder that 'tropocert run' wrote.")
+    outputs = read_dossier(folder).manifest["outputs"]
+    for name, digest in outputs.items():
+        path = folder / name
+        if not (path.is_file() and path.resolve() == folder.resolve() / name and sha256_of(path) == digest):
+            cause = "is missing, or has changed since the manifest was written"
+            raise InputError(cause, str(path), cure="Run the study again.")
+    return [*outputs, MANIFEST, *([INPUT_LIST] if (folder / INPUT_LIST).is_file() else [])]

@@ -1,0 +1,61 @@
+"""One function a stage. Each runs what its stage depends on too, and returns the content of results.json."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+from tropocert.api.running import Options, PathLike, StudyOrData, analyse
+from tropocert.errors import InputError
+
+if TYPE_CHECKING:
+    from tropocert.arrays import Json
+
+
+def residuals(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Json:
+    """Model minus reference: medians and extremes by station."""
+    return analyse(study, stages=["residuals"], out=out, **options)
+
+
+def screen(
+    study: StudyOrData,
+    *,
+    out: PathLike | None = None,
+    stub: PathLike | None = None,
+    **options: Unpack[Options],
+) -> Json:
+    """The verdicts on doubtful days. Any under review are written to the new file `stub`, ready to be decided."""
+    from tropocert.screening.stub import decisions_stub
+    from tropocert.study.drafting import write_new
+
+    if stub is not None and Path(stub).exists():
+        raise InputError("exists already, and may hold your decisions", str(stub), cure="Name a new file.")
+    document = analyse(study, stages=["screening"], out=out, **options)
+    if stub is not None and document["screening"]["open_reviews"]:
+        write_new(Path(stub), decisions_stub(document["screening"]["cases"]))
+    return document
+
+
+def bound(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Json:
+    """Gaussian pair bounds by station, latitude group and overall."""
+    return analyse(study, stages=["bounds"], out=out, **options)
+
+
+def extremes(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Json:
+    """Extreme-value fits and band models."""
+    return analyse(study, stages=["extremes"], out=out, **options)
+
+
+def dynamics(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Json:
+    """Spectra and Gauss-Markov bounds."""
+    return analyse(study, stages=["dynamics"], out=out, **options)
+
+
+def intervals(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Json:
+    """Interval bounds from surface weather."""
+    return analyse(study, stages=["intervals"], out=out, **options)
+
+
+def vpl(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Json:
+    """Protection levels and integrity risk."""
+    return analyse(study, stages=["protection"], out=out, **options)

@@ -1,0 +1,156 @@
+"""The commands that start, run and render a study."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tropocert.cli import console, options
+from tropocert.cli.options import AsJson, Cache, Jobs, NoCache, Scheduler, SetAsideBroken, StudyOrData
+
+if TYPE_CHECKING:
+    from tropocert.arrays import Json
+
+_MOST_WARNINGS, _MOST_PATTERNS = 20, 4
+_Store = Annotated[
+    Path | None,
+    typer.Option("--out", "-o", metavar="DIR", help="Store the results there, without a dossier."),
+]
+
+
+def run(
+    study: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[STUDY.toml | DATA...]",
+            help="A study file, or data files and folders. With neither, a simulated example.",
+            show_default=False,
+        ),
+    ] = None,
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The output folder.")] = Path(
+        "dossier"
+    ),
+    set_aside_broken: SetAsideBroken = False,
+    as_json: AsJson = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    cache: Cache = None,
+    no_cache: NoCache = False,
+) -> None:
+    """Analyse a study and write its dossier. Exit 1 if a check fails."""
+    from tropocert import api
+
+    with options.running(jobs, scheduler, cache, no_cache, set_aside_broken) as how:
+        document = api.run(study or (), out=out, **how)
+    _show(document, "summary", as_json, f"Wrote {out / 'dossier.pdf'}")
+
+
+def init(
+    data: Annotated[list[Path], typer.Argument(help="Data files and folders.", show_default=False)],
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="FILE", help="The new file.")] = Path(
+        "study.toml"
+    ),
+) -> None:
+    """Write a commented study file for the data found."""
+    from tropocert import api
+
+    listed = api.init(data, out=out)
+    for key, patterns in listed.items():
+        more = f" and {len(patterns) - _MOST_PATTERNS:,} more" if len(patterns) > _MOST_PATTERNS else ""
+        console.say(f"{key}: {', '.join(patterns[:_MOST_PATTERNS])}{more}")
+    if "unrecognised" in listed:
+        console.warn(f"some files were not recognised. The comments in {out} say what they need.")
+    console.say(f"Wrote {out}. Read it, then: tropocert run {out}")
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="An output folder.", show_default=False)],
+    templates: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Templates that replace the built-in ones.")
+    ] = None,
+    jobs: Jobs = None,
+) -> None:
+    """Render the dossier again from stored results."""
+    from tropocert import api
+
+    with console.progress_bars() as bars:
+        pdf = api.report(folder, templates=templates, jobs=jobs, progress=bars)
+    console.say(f"Wrote {pdf}")
+
+
+def screen(
+    study: StudyOrData,
+    out: _Store = None,
+    stub: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Where to write the days under review; by default in --out, or here."
+        ),
+    ] = None,
+    set_aside_broken: SetAsideBroken = False,
+    as_json: AsJson = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    cache: Cache = None,
+    no_cache: NoCache = False,
+) -> None:
+    """Judge the doubtful days, and write a decisions file for those that need an engineer."""
+    from tropocert import api
+    from tropocert.screening.stub import STUB_NAME
+
+    default = Path(out or "", STUB_NAME)
+    taken = not (stub or out) and default.exists()
+    with options.running(jobs, scheduler, cache, no_cache, set_aside_broken) as how:
+        document = api.screen(study, out=out, stub=stub or (None if out or taken else default), **how)
+    closing = ""
+    if document["screening"]["open_reviews"]:
+        closing = f"Wrote {stub or default}: fill it in, and name it as `decisions` under [screening]."
+        closing = f"{default} exists and was left alone; --stub FILE writes a new one." if taken else closing
+    _show(document, "screening", as_json, closing)
+
+
+def stage_command(name: str, stage: str) -> Callable[..., None]:
+    """The command that calls the Python function `name` and prints the view of `stage`."""
+
+    def command(
+        study: StudyOrData,
+        out: _Store = None,
+        set_aside_broken: SetAsideBroken = False,
+        as_json: AsJson = False,
+        jobs: Jobs = None,
+        scheduler: Scheduler = None,
+        cache: Cache = None,
+        no_cache: NoCache = False,
+    ) -> None:
+        from tropocert import api
+
+        with options.running(jobs, scheduler, cache, no_cache, set_aside_broken) as how:
+            document = getattr(api, name)(study, out=out, **how)
+        _show(document, stage, as_json, f"Wrote {out / 'results.json'}" if out else "")
+
+    return command
+
+
+def _show(document: Json, view: str, as_json: bool, closing: str) -> None:
+    from tropocert.cli.views import summary
+
+    warnings = document["warnings"]
+    for warning in warnings[:_MOST_WARNINGS]:
+        console.warn(warning)
+    if len(warnings) > _MOST_WARNINGS:
+        console.warn(f"and {len(warnings) - _MOST_WARNINGS:,} more, which the results list.")
+    if as_json:
+        console.show_json(document)
+        if closing:
+            console.warn(closing, "note")
+    else:
+        console.say(summary.extent(document) + "\n")
+        console.show_tables(import_module(f"tropocert.cli.views.{view}").tables(document))
+        for line in filter(None, [*summary.verdict(document), closing]):
+            console.say(line)
+    if document["verdict"] == "fail":
+        raise typer.Exit(1)
