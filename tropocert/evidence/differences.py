@@ -68,7 +68,7 @@ def brief(value: Any, length: int = 70) -> str:
 
 def compare(old: Dossier, new: Dossier) -> Comparison:
     def in_manifests(*keys: str) -> tuple[Change, ...]:
-        return tuple(changes(*({key: side.manifest.get(key) for key in keys} for side in (old, new))))
+        return tuple(changes(_picked(old.manifest, keys), _picked(new.manifest, keys)))
 
     return Comparison(
         verdicts=tuple(changes(_verdicts(old), _verdicts(new))),
@@ -99,6 +99,10 @@ def file_changes(old: Mapping[str, str], new: Mapping[str, str]) -> list[Change]
     """From two sets of hashes by name."""
     names = sorted(name for name in {*old, *new} if old.get(name) != new.get(name))
     return [Change(name, old.get(name, _ABSENT), new.get(name, _ABSENT)) for name in names]
+
+
+def _picked(table: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+    return {key: table.get(key) for key in keys}
 
 
 def _equal(old: Any, new: Any) -> bool:
@@ -136,11 +140,8 @@ def _input_changes(old: Dossier, new: Dossier) -> list[Change]:
         return list(changes(before, after, "inputs"))
     if old.input_hashes is not None and new.input_hashes is not None:
         return file_changes(old.input_hashes, new.input_hashes)
-    return list(
-        changes(
-            *({key: side.get(key) for key in ("files", "sha256", "by_station")} for side in (before, after))
-        )
-    )
+    keys = ("files", "sha256", "by_station")
+    return list(changes(_picked(before, keys), _picked(after, keys)))
 
 
 def _decision_changes(old: Dossier, new: Dossier) -> Iterator[Change]:
@@ -153,7 +154,7 @@ def _decision_changes(old: Dossier, new: Dossier) -> Iterator[Change]:
         lines = [data.decode("utf-8-sig").splitlines() for data in (before, after)]
     except UnicodeDecodeError:
         lines = [[f"SHA-256 {hashlib.sha256(data).hexdigest()}"] if data else [] for data in (before, after)]
-    for kind, i, j, k, m in difflib.SequenceMatcher(None, *lines, autojunk=False).get_opcodes():
+    for kind, i, j, k, m in difflib.SequenceMatcher(None, lines[0], lines[1], autojunk=False).get_opcodes():
         for offset in range(0 if kind == "equal" else max(j - i, m - k)):
             was, now = lines[0][i:j][offset : offset + 1], lines[1][k:m][offset : offset + 1]
             yield Change(f"line {(k if now else i) + offset + 1}", *(was or [_ABSENT]), *(now or [_ABSENT]))

@@ -14,10 +14,11 @@ def page_texts(pdf: pikepdf.Pdf) -> list[list[str]]:
     known: dict[tuple[int, int], dict[int, str]] = {}
     pages = []
     for page in pdf.pages:
-        fonts = page.obj.get("/Resources", {}).get("/Font", {})
+        fonts = page.resources.get("/Font", pikepdf.Dictionary())
         letters: dict[int, str] = {}
         runs = []
-        for operands, operator in pikepdf.parse_content_stream(page, "Tf Tj TJ"):
+        for instruction in pikepdf.parse_content_stream(page, "Tf Tj TJ"):
+            operands, operator = instruction.operands, instruction.operator
             if not operands:
                 continue
             if str(operator) == "Tf":

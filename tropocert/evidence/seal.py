@@ -57,7 +57,8 @@ def _draws(note: pikepdf.Object) -> bool:
     box = [float(edge) for edge in note.get("/Rect", ())]
     if note.get("/Subtype") == "/Widget" and len(box) == 4 and (box[0], box[1]) == (box[2], box[3]):
         return False
-    return note.get("/Subtype") != "/Link" or "/AP" in note or note.get("/BS", {}).get("/W") != 0
+    border = note.get("/BS", pikepdf.Dictionary())
+    return note.get("/Subtype") != "/Link" or "/AP" in note or border.get("/W") != 0
 
 
 def _without(value: pikepdf.Object, keys: tuple[str, ...]) -> Json:

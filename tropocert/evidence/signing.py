@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import logging
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -18,23 +19,39 @@ _INSTALL = "Install it with: pip install 'tropocert[sign]'"
 _UNSIGNED = "the PDF is not signed, so its hashes prove consistency and not authorship"
 
 
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """pyHanko logs a traceback for each failure that we go on to report in words, and warns on import."""
+    loggers = [logging.getLogger(name) for name in ("pyhanko", "pyhanko_certvalidator")]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
+
+
 def _load_signer(pkcs12: Path, passphrase: str | None) -> Any:
     _require_pyhanko()
     from pyhanko.sign.signers import SimpleSigner
 
     if not pkcs12.is_file():
         raise InputError("no such file", str(pkcs12), cure="Give a PKCS#12 file (.p12 or .pfx).")
-    with _quiet():
-        try:
-            signer = SimpleSigner.load_pkcs12(pkcs12, passphrase=passphrase.encode() if passphrase else None)
-        except (AttributeError, TypeError, ValueError):
-            signer = None
+    secret = passphrase.encode() if passphrase else None
+    try:
+        signer = SimpleSigner.load_pkcs12(pkcs12, passphrase=secret)  # type: ignore[no-untyped-call]
+    except (AttributeError, TypeError, ValueError):
+        signer = None
     if signer is None:
         cure = "Check the passphrase, and that the file holds a key with its certificate."
         raise InputError("cannot be opened as a PKCS#12 key", str(pkcs12), cure=cure)
     return signer
 
 
+@_quiet()
 def sign(pdf: Path, pkcs12: Path, passphrase: str | None) -> None:
     """Appends an invisible signature that covers the whole file, attachments included."""
     signer = _load_signer(pkcs12, passphrase)
@@ -55,6 +72,7 @@ def sign(pdf: Path, pkcs12: Path, passphrase: str | None) -> None:
         raise InputError(f"cannot be written ({error.strerror})", str(pdf)) from error
 
 
+@_quiet()
 def check_signatures(pdf: Path, trust: Sequence[Path]) -> list[Step]:
     """With certificates to `trust`, a dossier that none of them vouches for fails, signed or not."""
     roots = _certificates(trust)
@@ -66,13 +84,10 @@ def check_signatures(pdf: Path, trust: Sequence[Path]) -> list[Step]:
         return [Step("signature", "not_checked", _UNSIGNED)]
     if find_spec("pyhanko") is None:
         return [Step("signature", "not_checked", f"the PDF is signed, but pyHanko is missing. {_INSTALL}")]
-    with _quiet():
-        try:
-            statuses = _statuses(pdf, roots)
-        except Exception as error:  # A damaged signature can fail anywhere in three libraries.
-            return [
-                Step.compared("signature", "the signed bytes", [f"the signature cannot be read ({error})"])
-            ]
+    try:
+        statuses = _statuses(pdf, roots)
+    except Exception as error:  # A damaged signature can fail anywhere in three libraries.
+        return [Step.compared("signature", "the signed bytes", [f"the signature cannot be read ({error})"])]
     names = "; ".join(status.signing_cert.subject.human_friendly for status in statuses)
     steps = [Step.compared("signature", "that nothing changed after signing", _breaches(statuses))]
     if not trust:
@@ -89,7 +104,8 @@ def check_signatures(pdf: Path, trust: Sequence[Path]) -> list[Step]:
 
 def _statuses(pdf: Path, roots: list[Any]) -> list[Any]:
     from pyhanko.pdf_utils.reader import PdfFileReader
-    from pyhanko.sign.validation import KeyUsageConstraints, validate_pdf_signature
+    from pyhanko.sign.validation import validate_pdf_signature
+    from pyhanko.sign.validation.settings import KeyUsageConstraints
     from pyhanko_certvalidator import ValidationContext
 
     usage = KeyUsageConstraints(
@@ -121,7 +137,7 @@ def _certificates(paths: Sequence[Path]) -> list[Any]:
         from pyhanko.keys import load_certs_from_pemder
 
         try:
-            found = list(load_certs_from_pemder([path]))
+            found = list(load_certs_from_pemder([path]))  # type: ignore[no-untyped-call]
             if not [certificate.subject.human_friendly for certificate in found]:
                 raise ValueError(path)
         except (OSError, TypeError, ValueError) as error:
@@ -138,17 +154,3 @@ def _count_signatures(path: Path) -> int:
 def _require_pyhanko() -> None:
     if find_spec("pyhanko") is None:
         raise InputError("signatures need the pyHanko package", cure=_INSTALL)
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """pyHanko logs a traceback for each failure that we go on to report in words."""
-    loggers = [logging.getLogger(name) for name in ("pyhanko", "pyhanko_certvalidator")]
-    levels = [logger.level for logger in loggers]
-    for logger in loggers:
-        logger.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        for logger, level in zip(loggers, levels, strict=True):
-            logger.setLevel(level)

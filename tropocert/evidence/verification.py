@@ -136,8 +136,7 @@ def check_rendering(dossier: Dossier, fresh: Dossier) -> Step:
         redrawn = [f"page {number}: is drawn differently" for number, (was, now) in pairs if was != now]
         detail = "every page, with its figures, against a fresh rendering of the recomputed results"
         reworded = _text_differences(given, rendered) if redrawn else []
-    seals = (read_seal(side.files.get(SEAL, b"")) for side in (dossier, fresh))
-    theirs, ours = (seal["renderer"] if seal else {} for seal in seals)
+    theirs, ours = _renderer(dossier), _renderer(fresh)
     others = ", ".join(f"{name} {version}" for name, version in theirs.items() if ours.get(name) != version)
     if redrawn and others and not reworded:
         reason = f"the text of every page agrees, but figures and layout cannot be compared without {others}"
@@ -147,10 +146,15 @@ def check_rendering(dossier: Dossier, fresh: Dossier) -> Step:
     return Step.compared("rendering", detail, reworded or redrawn)
 
 
+def _renderer(dossier: Dossier) -> dict[str, str]:
+    seal = read_seal(dossier.files.get(SEAL, b""))
+    return dict(seal["renderer"]) if seal else {}
+
+
 def _text_differences(given: pikepdf.Pdf, rendered: pikepdf.Pdf) -> list[str]:
     differences = []
     try:
-        pages = list(zip_longest(page_texts(given), page_texts(rendered), fillvalue=[]))
+        pages = list(zip_longest(page_texts(given), page_texts(rendered), fillvalue=[""]))
     except (pikepdf.PdfError, TypeError, ValueError):
         return ["the text of the pages cannot be read"]
     for number, (shown, due) in enumerate(pages, 1):

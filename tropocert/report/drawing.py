@@ -13,6 +13,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -132,7 +133,7 @@ def draw(task: tuple[Path, Sequence[Request]]) -> Sheet:
             for request in requests:
                 figure = _figure(stored, request) if request.mathtext is None else _equation(request.mathtext)
                 if figure is not None:
-                    pages.savefig(figure)  # type: ignore[no-untyped-call]
+                    pages.savefig(figure)
                     width_pt, height_pt = figure.get_size_inches() * POINTS_PER_INCH
                     svg = _svg(figure, outlines=request.mathtext is not None)
                     drawings.append(Drawing(request.name, svg, float(width_pt), float(height_pt)))
@@ -190,9 +191,13 @@ def _plain_labels(figure: Figure) -> None:
                 axis.set_minor_formatter(ticker.NullFormatter())
             formatter = axis.get_major_formatter()
             if isinstance(formatter, ticker.FuncFormatter):
-                axis.set_major_formatter(lambda x, at, label=formatter: fonts.drawable(str(label(x, at))))
+                axis.set_major_formatter(ticker.FuncFormatter(partial(_drawable_tick, formatter)))
     for text in figure.findobj(Text):
         text.set_text(fonts.drawable(text.get_text()))
+
+
+def _drawable_tick(label: ticker.Formatter, value: float, position: int | None) -> str:
+    return fonts.drawable(str(label(value, position)))
 
 
 def _decimal(value: float, _: object) -> str:

@@ -10,8 +10,8 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from fontTools import subset
-from fontTools.ttLib import TTFont
+from fontTools import subset  # type: ignore[import-untyped]
+from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
 
 _LAYOUT_TABLES = ("GPOS", "GSUB", "GDEF", "BASE", "MATH", "kern", "DSIG", "FFTM")
 

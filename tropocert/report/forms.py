@@ -16,7 +16,7 @@ def open_forms(pdf: bytes) -> tuple[pikepdf.Pdf, list[pikepdf.Object]]:
     """A form for each page. They are valid for as long as the document stays open."""
     source = pikepdf.open(io.BytesIO(pdf))
     # All pages share one set of resources.
-    fonts = source.pages[0].obj.Resources.get("/Font", {})
+    fonts = source.pages[0].obj.Resources.get("/Font", pikepdf.Dictionary())
     moved = {name for name, font in fonts.items() if _move_first_glyph(font)}
     for page in source.pages:
         content = _TEXT.sub(lambda text: _recoded(source, text[0], moved), page.obj.Contents.read_bytes())
@@ -31,7 +31,7 @@ def _move_first_glyph(font: pikepdf.Object) -> bool:
     if numbers[:2] == b"\0\0" or len(numbers) > 2 * _FREE_CODE:
         return False
     glyphs.CIDToGIDMap.write((b"\0\0" + numbers[2:]).ljust(2 * _FREE_CODE, b"\0") + numbers[:2])
-    glyphs.W.extend([_FREE_CODE, pikepdf.Array([glyphs.W[1][0]])])
+    glyphs.W.extend(pikepdf.Array([_FREE_CODE, [glyphs.W[1][0]]]))
     letters = font.ToUnicode.read_bytes()
     if first := re.search(rb"<0000> <\w+> \[(<\w+>)", letters):
         entry = b"1 beginbfchar\n<%04x> %s\nendbfchar\nendcmap" % (_FREE_CODE, first[1])
@@ -44,7 +44,8 @@ def _recoded(source: pikepdf.Pdf, text: bytes, moved: set[str]) -> bytes:
     if not any(name.encode() + b" " in text for name in moved):
         return text
     instructions, affected = [], False
-    for operands, operator in pikepdf.parse_content_stream(source.make_stream(text)):
+    for instruction in pikepdf.parse_content_stream(source.make_stream(text)):
+        operands, operator = instruction.operands, instruction.operator
         if str(operator) == "Tf":
             affected = str(operands[0]) in moved
         instructions.append(([_with_free_code(item) if affected else item for item in operands], operator))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from tropocert.text import counted
 
@@ -121,9 +121,9 @@ def duration(seconds: Number) -> str:
 
 
 def series(items: Iterable[object], limit: int = 6) -> str:
-    words = list(items)
+    words = [escape(item) for item in items]
     if len(words) > limit:
-        words[limit - 1 :] = [f"{len(words) - limit + 1:,} more"]
+        words[limit - 1 :] = [Markup("{:,} more").format(len(words) - limit + 1)]
     return Markup(" and ").join(filter(None, [Markup(", ").join(words[:-1]), *words[-1:]]))
 
 
