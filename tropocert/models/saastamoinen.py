@@ -79,14 +79,14 @@ def refraction_deg(air: Air, elevation_deg: Floats) -> Floats:
     return arcsec / 3600
 
 
-def _standard_air(place: Place, time_s: Ints, _weather: SurfaceWeather | None) -> Air:
+def standard_air(place: Place, time_s: Ints, _weather: SurfaceWeather | None) -> Air:
     height_m = np.full(np.shape(time_s), place.height_msl_m)
     temperature_k = iso_atmosphere.temperature_k(height_m)
     humidity = SEA_LEVEL_HUMIDITY * np.exp(-HUMIDITY_DECAY_PER_M * height_m)
     return iso_atmosphere.pressure_hpa(height_m), temperature_k, humidity * saturation_hpa(temperature_k)
 
 
-def _measured_air(place: Place, time_s: Ints, weather: SurfaceWeather | None) -> Air:
+def measured_air(place: Place, time_s: Ints, weather: SurfaceWeather | None) -> Air:
     """Carried from the sensor to the antenna with the standard lapse rate."""
     weather = weather or SurfaceWeather.absent(time_s)
     climb_m = place.height_msl_m - weather.height_msl_m
@@ -110,7 +110,7 @@ def _zenith(
 def mapping(place: Place, time_s: Ints, elevation_deg: Floats) -> Split:
     """The full formula over its zenith value, in standard air, for both parts. NaN below 10°."""
     elevation_deg = np.where(elevation_deg >= LOWEST_ELEVATION_DEG, elevation_deg, np.nan)
-    air = _standard_air(place, time_s, None)
+    air = standard_air(place, time_s, None)
     slant_m = slant_delay_m(air, place.height_msl_m, elevation_deg + refraction_deg(air, elevation_deg))
     factor = slant_m / slant_delay_m(air, place.height_msl_m, np.array(90.0))
     return Split(factor, factor)
@@ -123,7 +123,7 @@ SAASTAMOINEN = Model(
     "saastamoinen",
     "Saastamoinen with the ISO atmosphere",
     f"{_CITATION}; ISO 2533",
-    partial(_zenith, _standard_air),
+    partial(_zenith, standard_air),
     mapping,
     crude=True,
     seasonal=True,
@@ -134,7 +134,7 @@ SAASTAMOINEN_SURFACE = Model(
     "saastamoinen_surface",
     "Saastamoinen with surface weather",
     _CITATION,
-    partial(_zenith, _measured_air),
+    partial(_zenith, measured_air),
     mapping,
     needs_weather=True,
     note=f"Measured weather is carried to the antenna's height with a lapse rate of 6.5 K/km. {_SLANT}",
