@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import pikepdf
 
 from tests.report.folders import sha256
+from tropocert.evidence.manifest import dossier_id
 from tropocert.evidence.seal import page_digests
 
 
@@ -35,6 +36,7 @@ def forge_hashes(pdf, **seal_changes):
     hashes = {name: sha256(attached(pdf, name)) for name in manifest["outputs"] if name in pdf.attachments}
     if hashes.items() - manifest["outputs"].items():
         manifest["outputs"] |= hashes
+        manifest["dossier_id"] = dossier_id(manifest)
         pdf.attachments["manifest.json"] = json.dumps(manifest).encode()
     seal["attachments"] = {name: sha256(attached(pdf, name)) for name in seal["attachments"]}
     pdf.attachments["seal.json"] = json.dumps(seal | {"pages": page_digests(pdf)} | seal_changes).encode()

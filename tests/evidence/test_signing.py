@@ -4,8 +4,9 @@ import pikepdf
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
+from pikepdf import pdfa
 from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 
@@ -17,7 +18,7 @@ from tropocert.errors import InputError
 
 def make_key(folder, role):
     """A self-signed key under the passphrase "test", and its certificate."""
-    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+    key, now = rsa.generate_private_key(65537, 2048), datetime.now(UTC)
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, role)])
     builder = x509.CertificateBuilder(
         name, name, key.public_key(), 1, now - timedelta(1), now + timedelta(1)
@@ -48,6 +49,8 @@ def test_a_signature_is_pades_and_its_signer_is_believed_only_if_trusted(signed,
     path, certificate = signed
     with pikepdf.open(path) as pdf:
         assert pdf.Root.AcroForm.Fields[0].V.SubFilter == "/ETSI.CAdES.detached"
+    # The validator cannot approve a form field, which a signature is; but it finds no violation.
+    assert not pdfa.validate_written(path, "3b").violations
     expected = {"attachments": "agrees", "pages": "agrees", "signature": "agrees"}
     assert outcomes(verify(path)).items() >= (expected | {"signer": "not_checked"}).items()
     assert outcomes(verify(path, trust=[certificate])).items() >= (expected | {"signer": "agrees"}).items()

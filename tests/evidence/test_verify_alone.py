@@ -1,7 +1,7 @@
 import pikepdf
 import pytest
 
-from tests.evidence.tampering import differences, edited, outcomes, paint_over, replace_in
+from tests.evidence.tampering import differences, edited, forge_hashes, outcomes, paint_over, replace_in
 from tests.report import folders
 from tropocert.api.auditing import verify
 from tropocert.errors import InputError
@@ -18,7 +18,7 @@ def test_it_says_what_it_did_not_check(path):
     assert verification.ok
     assert verification.simulated
     assert outcomes(verification) == {
-        **dict.fromkeys(["attachments", "pages"], "agrees"),
+        **dict.fromkeys(["attachments", "pages", "identifier"], "agrees"),
         **dict.fromkeys(["signature", "inputs", "recomputation", "rendering"], "not_checked"),
     }
     assert any("consistency and not authorship" in step.detail for step in verification.steps)
@@ -43,6 +43,23 @@ def test_changed_added_and_removed_attachments_are_named(path):
         "extra.csv: is not listed",
         "results.json: has changed",
     ]
+
+
+@pytest.mark.requirement("AUD-2")
+def test_the_identifier_binds_the_pages_to_the_results(path):
+    with edited(path) as pdf:
+        replace_in(pdf, "results.json", b'"min_m": -0.2', b'"min_m": -0.1')
+        forge_hashes(pdf)
+    found = verify(path)
+    assert outcomes(found)["attachments"] == "agrees"
+    assert differences(found)[0].endswith("pages, first page 1")
+
+
+def test_an_identifier_that_is_not_the_manifests_hash_is_named(path):
+    with edited(path) as pdf:
+        replace_in(pdf, "manifest.json", b'"seed": 1', b'"seed": 2')
+        forge_hashes(pdf)
+    assert "but hashes to" in differences(verify(path))[0]
 
 
 def cover_with_a_note(pdf):
@@ -77,8 +94,8 @@ def test_an_edited_page_is_named(path, edit, named):
         edit(pdf)
     found = verify(path)
     assert outcomes(found)["pages"] == "differs"
-    [line] = differences(found)
-    assert line.endswith(named)
+    assert differences(found)[0].endswith(named)
+    assert len(found.steps[1].differences) == 1
 
 
 def test_the_files_beside_it_are_checked_when_the_folder_is_given(path):

@@ -11,6 +11,7 @@ from unittest import mock
 
 import pikepdf
 
+from tropocert.evidence.manifest import dossier_id
 from tropocert.evidence.page_text import page_texts
 from tropocert.report.render import render
 
@@ -69,13 +70,14 @@ def write_folder(folder, document, extra=None):
     }
     listing = f"file,sha256,bytes,url\ndelays/a.csv,{sha256(INPUT)},{len(INPUT)},\n".encode()
     manifest = {
-        "format_version": 1, "dossier_id": "0123-4567", "seed": 1, "decisions": None,
+        "format_version": 1, "seed": 1, "decisions": None,
         "study": {"file": "study.toml", "sha256": sha256(STUDY)},
         "settings": {"inputs": {"on_broken": "stop"}}, "setting_notes": {},
         "software": {"tropocert": "1.0.0"}, "reference_data": {},
         "inputs": {"files": 1, "bytes": len(INPUT), "sha256": sha256(listing), "list": "inputs.csv.gz"},
         "outputs": {name: sha256(data) for name, data in files.items()},
     }  # fmt: skip
+    manifest["dossier_id"] = dossier_id(manifest)
     files |= {
         "manifest.json": json.dumps(manifest).encode(),
         "inputs.csv.gz": gzip.compress(listing, mtime=0),

@@ -1,5 +1,6 @@
 """The public Python interface: one function a command. docs/python-api.md describes it."""
 
+from tropocert.api.auditing import diff, sign, verify
 from tropocert.api.running import analyse, report, run
 from tropocert.api.stages import bound, dynamics, extremes, intervals, residuals, screen, vpl
 from tropocert.api.starting import init
@@ -9,6 +10,7 @@ __all__ = [
     "InputError",
     "analyse",
     "bound",
+    "diff",
     "dynamics",
     "extremes",
     "init",
@@ -17,5 +19,7 @@ __all__ = [
     "residuals",
     "run",
     "screen",
+    "sign",
+    "verify",
     "vpl",
 ]

@@ -61,7 +61,7 @@ class Dossier:
             if hashlib.sha256(listing).hexdigest() != self.manifest["inputs"].get("sha256"):
                 return None
             rows = csv.DictReader(io.StringIO(listing.decode(errors="surrogateescape"), newline=""))
-            return {row["file"]: row["sha256"] for row in rows}
+            return {row["file"].removeprefix("./"): row["sha256"] for row in rows}
         except (OSError, EOFError, KeyError, zlib.error, csv.Error):
             return None
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 import pikepdf
 
@@ -14,22 +15,25 @@ def page_texts(pdf: pikepdf.Pdf) -> list[list[str]]:
     known: dict[tuple[int, int], dict[int, str]] = {}
     pages = []
     for page in pdf.pages:
-        fonts = page.resources.get("/Font", pikepdf.Dictionary())
-        letters: dict[int, str] = {}
-        runs = []
-        for instruction in pikepdf.parse_content_stream(page, "Tf Tj TJ"):
-            operands, operator = instruction.operands, instruction.operator
-            if not operands:
-                continue
-            if str(operator) == "Tf":
-                letters = _letters(fonts.get(str(operands[0])), known)
+        try:
+            pages.append([run for run in _runs(page, known) if run])
+        except (pikepdf.PdfError, AttributeError, TypeError, ValueError):
+            pages.append(["(unreadable)"])
+    return pages
+
+
+def _runs(page: pikepdf.Page, known: dict[tuple[int, int], dict[int, str]]) -> Iterator[str]:
+    fonts = page.resources.get("/Font", pikepdf.Dictionary())
+    letters: dict[int, str] = {}
+    for instruction in pikepdf.parse_content_stream(page, "Tf Tj TJ"):
+        for operand in list(instruction.operands)[:1]:
+            if str(instruction.operator) == "Tf":
+                letters = _letters(fonts.get(str(operand)), known)
             else:
-                parts = operands[0] if isinstance(operands[0], pikepdf.Array) else operands
+                parts = operand if isinstance(operand, pikepdf.Array) else [operand]
                 codes = b"".join(bytes(part) for part in parts if isinstance(part, pikepdf.String))
                 glyphs = (int.from_bytes(codes[at : at + 2]) for at in range(0, len(codes), 2))
-                runs.append("".join(letters.get(glyph, "?") for glyph in glyphs).strip())
-        pages.append([run for run in runs if run])
-    return pages
+                yield "".join(letters.get(glyph, "?") for glyph in glyphs).strip()
 
 
 def _letters(font: pikepdf.Object | None, known: dict[tuple[int, int], dict[int, str]]) -> dict[int, str]:

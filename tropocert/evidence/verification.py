@@ -15,6 +15,7 @@ import pikepdf
 from tropocert.evidence.attachments import INPUT_LIST, MANIFEST, NEVER_ATTACHED
 from tropocert.evidence.differences import TOLERANCE, brief, compare
 from tropocert.evidence.dossier import Dossier, open_pdf
+from tropocert.evidence.manifest import dossier_id
 from tropocert.evidence.page_text import page_texts
 from tropocert.evidence.seal import SEAL, page_digests, read_seal
 from tropocert.text import counted
@@ -102,6 +103,22 @@ def check_pages(dossier: Dossier) -> Step:
     )
 
 
+def check_identifier(dossier: Dossier) -> Step:
+    """The identifier hashes the manifest, so one known from elsewhere vouches for the attached results."""
+    stated, due = str(dossier.manifest.get("dossier_id")), dossier_id(dossier.manifest)
+    differences = [] if stated == due else [f"{MANIFEST}: says {stated}, but hashes to {due}"]
+    with open_pdf(dossier.path) as pdf:
+        pages = enumerate(page_texts(pdf), 1)
+        lacking = [number for number, runs in pages if stated not in "".join(runs)]
+    if lacking:
+        differences.append(
+            f"{stated} is missing from {counted(len(lacking), 'page')}, first page {lacking[0]}"
+        )
+    return Step.compared(
+        "identifier", "against the manifest's hash, and as printed on each page", differences
+    )
+
+
 def check_folder(dossier: Dossier) -> Step:
     """The files beside the PDF are the ones that programs read, bounds.json above all."""
     recorded = {**dossier.manifest["outputs"], MANIFEST: hashlib.sha256(dossier.files[MANIFEST]).hexdigest()}
@@ -120,6 +137,11 @@ def check_results(dossier: Dossier, fresh: Dossier) -> Step:
         f"{prefix}{change.where}: the dossier has {brief(change.old)}, the recomputation {brief(change.new)}"
         for prefix, group in groups.items()
         for change in group
+    ]
+    differences += [
+        f"{MANIFEST} {key}: does not describe the attached study"
+        for key in ("study", "decisions", "simulated")
+        if dossier.manifest.get(key) != fresh.manifest.get(key)
     ]
     detail = (
         f"results, bounds and tables against a fresh analysis without a cache, to {TOLERANCE:g} of each value"
@@ -153,10 +175,7 @@ def _renderer(dossier: Dossier) -> dict[str, str]:
 
 def _text_differences(given: pikepdf.Pdf, rendered: pikepdf.Pdf) -> list[str]:
     differences = []
-    try:
-        pages = list(zip_longest(page_texts(given), page_texts(rendered), fillvalue=[""]))
-    except (pikepdf.PdfError, TypeError, ValueError):
-        return ["the text of the pages cannot be read"]
+    pages = zip_longest(page_texts(given), page_texts(rendered), fillvalue=[""])
     for number, (shown, due) in enumerate(pages, 1):
         if "".join(shown).replace(" ", "") != "".join(due).replace(" ", ""):
             was, now = next(pair for pair in zip_longest(shown, due, fillvalue="") if pair[0] != pair[1])
