@@ -67,6 +67,8 @@ def _recompute(dossier: Dossier, root: Path, jobs: int | None) -> list[Step]:
                 "recomputation", "the attached study, run again", [f"it stopped: {error}"]
             )
             return [failure, Step("rendering", "not_checked", "there are no recomputed results to render")]
+        if results.differences:
+            return [results, Step("rendering", "not_checked", "the results already differ")]
         return [results, _render_again(dossier, folder)]
 
 
