@@ -55,7 +55,7 @@ class Model:
     #: (place, time_s, elevation_deg) -> mapping factors.
     mapping: Callable[[Place, Ints, Floats], Split]
     needs_weather: bool = False
-    #: A crude model errs so widely that its residuals say nothing about the reference, so screening ignores it.
+    #: A crude model's residuals say nothing about the reference, so screening ignores it.
     crude: bool = False
     #: Varies with the season alone, so that it can be evaluated a few times a day and interpolated.
     seasonal: bool = False

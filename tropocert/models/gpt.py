@@ -1,7 +1,7 @@
 """GPT2w (Böhm and others 2015, GPS Solutions 19, 433) and GPT3 (Landskron and Böhm 2018).
 
-The two share their weather coefficients, and differ in the phase of the year and in their mapping. Pressure is
-carried from the grid's height through isothermal air, so both are meant for places near the ground.
+The two share their weather coefficients, and differ in the phase of the year and in their mapping. Pressure
+is carried from the grid's height through isothermal air, so both are meant for places near the ground.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""How the built-in grids are stored: whole numbers, differenced along longitude so that they compress well."""
+"""How the built-in grids are stored: whole numbers, differenced along longitude to compress well."""
 
 from __future__ import annotations
 

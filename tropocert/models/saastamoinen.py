@@ -20,8 +20,8 @@ SEA_LEVEL_HUMIDITY = 0.5
 HUMIDITY_DECAY_PER_M = 6.396e-4
 #: Saastamoinen's tables end at a zenith angle of 80°.
 LOWEST_ELEVATION_DEG = 10.0
-#: Vapour pressure falls as total pressure to this power between a sensor and the antenna (Smith 1966).
-_VAPOUR_EXPONENT = 4
+#: Going up, vapour pressure falls as total pressure to this power (Smith 1966).
+VAPOUR_EXPONENT = 4
 
 _B_HEIGHTS_KM = (0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5)
 _B_HPA = (1.156, 1.079, 1.006, 0.938, 0.874, 0.813, 0.757, 0.654, 0.563)
@@ -93,7 +93,7 @@ def measured_air(place: Place, time_s: Ints, weather: SurfaceWeather | None) -> 
     temperature_k = weather.temperature_k - iso_atmosphere.LAPSE_K_M * climb_m
     exponent = iso_atmosphere.GRAVITY_M_S2 / (iso_atmosphere.DRY_GAS_CONSTANT * iso_atmosphere.LAPSE_K_M)
     ratio = (temperature_k / weather.temperature_k) ** exponent
-    return weather.pressure_hpa * ratio, temperature_k, weather.vapour_pressure_hpa * ratio**_VAPOUR_EXPONENT
+    return weather.pressure_hpa * ratio, temperature_k, weather.vapour_pressure_hpa * ratio**VAPOUR_EXPONENT
 
 
 def _zenith(

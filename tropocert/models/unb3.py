@@ -112,7 +112,7 @@ UNB1 = Model(
     niell.mapping,
     crude=True,
     seasonal=True,
-    note="The MOPS equations with one atmosphere for all places and days. No other implementation was compared.",
+    note="The MOPS equations with one atmosphere everywhere, always. No other implementation was compared.",
     mapping_name="Niell",
 )
 UNB3_SURFACE = Model(
