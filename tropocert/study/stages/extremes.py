@@ -15,6 +15,7 @@ from tropocert.models.mops_mapping import ZENITH_SIGMA_M
 from tropocert.study.network import Network, Results
 from tropocert.study.stages.extremes_band import STANFORD_CELL_M, BandResult, analyse_band
 from tropocert.study.stages.extremes_checks import test
+from tropocert.study.stages.extremes_position import position_biases
 from tropocert.study.stages.extremes_published import PUBLISHED_KEY, Band, Bsm, Published, band_name, members
 from tropocert.study.stages.extremes_slant import slant_finding, slant_rows
 from tropocert.study.stages.extremes_summary import COMPONENTS, ModelSummary, of_model, summarise
@@ -26,7 +27,7 @@ __all__ = ["PUBLISHED_KEY", "Published", "combine", "summarise", "test"]
 BAND_DEG = 10
 #: The usual least for an extreme value fit (Collins and Langley 1998).
 ADVISED_YEARS = 20
-_DRAWN_BANDS = 6
+_DRAWN_BANDS = 3
 _BAND_KEYS = ("lat_min_deg", "lat_max_deg", "component")
 
 
@@ -34,12 +35,14 @@ def combine(network: Network, results: Results) -> None:
     settings = network.study.extremes
     rules = Rules(settings.return_period_years, settings.min_years, settings.season_coverage)
     summaries = network.summaries("extremes")
+    position, position_points = network.cached(position_biases, network.study.protection.mask_deg)
     results.document["extreme_values"] = {
         **settings.model_dump(),
         "k": K,
         "confidence": CONFIDENCE,
         "advised_years": ADVISED_YEARS,
         "mops_sigma_m": ZENITH_SIGMA_M,
+        "position_bias": position,
     }
     plots: Json = {"bands": [], "stanford": {}, "stanford_cell_m": STANFORD_CELL_M, "tails": {}}
     for model in network.models:
@@ -60,7 +63,7 @@ def combine(network: Network, results: Results) -> None:
         if finding := slant_finding(network, model, bands, stations):
             results.findings.append(finding)
         _add_plots(plots, model, analysed)
-    results.plots["extremes"] = plots | {"bands": _featured(plots["bands"])}
+    results.plots["extremes"] = plots | {"bands": _featured(plots["bands"]), "position": position_points}
     _warn_of_short_records(results, rules)
 
 
@@ -131,6 +134,7 @@ def _band_tables(bands: Sequence[Json]) -> dict[str, list[Json]]:
         "largest_m",
         "bcm_sigma_m",
         "fitted_bcm_sigma_m",
+        "upper_bcm_sigma_m",
         "widening",
         "gain",
         "seasonal_gain",

@@ -25,7 +25,16 @@ _YEARS_PER_TRIAL_YEAR = 5
 _HEADROOM = 1.001
 _DRAWN_DAYS = np.linspace(1, 366, 74)
 _DRAWN_PERIODS_YEARS = np.geomspace(1.1, 100, 20)
-_NO_MODEL = ("bcm_sigma_m", "bsm", "fitted_bcm_sigma_m", "widening", "widened_for", "gain", "seasonal_gain")
+_NO_MODEL = (
+    "bcm_sigma_m",
+    "bsm",
+    "fitted_bcm_sigma_m",
+    "upper_bcm_sigma_m",
+    "widening",
+    "widened_for",
+    "gain",
+    "seasonal_gain",
+)
 _shared_refits = lru_cache(maxsize=256)(refit_draws)
 
 
@@ -71,6 +80,9 @@ def analyse_band(records: dict[str, Component], rules: Rules, draws: int, seed: 
             document["fits"].append({"quantity": quantity, "side": side, **_described(tail, estimate, rules)})
             if quantity == "normalised":
                 plot[side] = _return_lines(tail, estimate)
+    document["upper_bcm_sigma_m"] = max(
+        _upper_bcm_sigma_m(fit.model, document["fits"]), document["bcm_sigma_m"]
+    )
     document["trial"], stanford = _trial(days, years.complete, rules)
     return BandResult(document, plot, stanford)
 
@@ -99,6 +111,15 @@ def _safe_models(records: dict[str, Component], fitted: BandModel) -> Json:
         "gain": 1 - bcm_sigma_m / ZENITH_SIGMA_M,
         "seasonal_gain": 1 - (safe.offset_m / K + safe.sigma_n * safe.seasonal.mean_m) / ZENITH_SIGMA_M,
     }
+
+
+def _upper_bcm_sigma_m(fitted: BandModel, fits: list[Json]) -> float:
+    """What the BCM would be with each level at the upper end of its interval."""
+    normalised, daily_mean_m = (
+        max(max(fit["interval_high"], fit["level"]) for fit in fits if fit["quantity"] == quantity)
+        for quantity in ("normalised", "daily_mean")
+    )
+    return round_up(BandModel(daily_mean_m, normalised / K, fitted.seasonal).constant_sigma_m)
 
 
 def _described(tail: Tail, estimate: Estimate, rules: Rules) -> Json:
