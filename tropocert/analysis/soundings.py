@@ -103,4 +103,6 @@ def _filled(pressure_hpa: Floats, vapour_hpa: Floats) -> Floats:
     position = np.interp(-np.log(pressure_hpa), -np.log(pressure_hpa[humid]), np.arange(len(humid)))
     lower, upper = humid[np.floor(position).astype(int)], humid[np.ceil(position).astype(int)]
     thinning = np.minimum(pressure_hpa / pressure_hpa[humid[-1]], 1)
-    return vapour_between(vapour_hpa[lower], vapour_hpa[upper], position % 1) * thinning**VAPOUR_EXPONENT
+    filled_hpa = vapour_between(vapour_hpa[lower], vapour_hpa[upper], position % 1)
+    filled_hpa *= thinning**VAPOUR_EXPONENT
+    return filled_hpa

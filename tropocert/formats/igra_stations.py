@@ -24,6 +24,8 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
 
 
 def _site(line: str) -> Site | None:
+    if not line[:37].strip():
+        return None
     match = _ROW.fullmatch(line.rstrip())
     if not match:
         raise ValueError("the line is not a whole entry of IGRA's station list")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -65,9 +66,8 @@ def _site(document: Document, station: str, usable: Usable, options: ReadOptions
     positions = [sounding.position for sounding, _ in usable if sounding.position]
     usual = sorted(positions)[len(positions) // 2] if positions else None
     # IGRA names a station that has a WMO number by its country, M000 and that number.
-    for listed in (
-        site for site in options.sites if station in (site.code, site.code[2:].removeprefix("M000"))
-    ):
+    by_number = (site for site in options.sites if site.code[2:] == f"M000{station}")
+    for listed in chain((site for site in options.sites if site.code == station), by_number):
         if usual is None or distance_km(*usual, listed.lat_deg, listed.lon_deg) <= _SAME_KM:
             return replace(listed, code=station)
     heights_m = np.array([profile.geopotential_m[0, 0] for _, profile in usable])
