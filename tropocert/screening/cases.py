@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from tropocert.arrays import Floats, Ints
 from tropocert.screening.continuity import Continuity, Sign
-from tropocert.screening.neighbours import compare_neighbours
+from tropocert.screening.neighbours import compare_neighbours, level_m
 from tropocert.screening.observed import HOUR_S, Evidence, Observed, interval_s, sample
 from tropocert.screening.rules import Rules
 from tropocert.screening.second_product import Comparison, cross_check
@@ -63,12 +63,12 @@ class Screen:
         signs = [*own, self._impossible[day]] if day in self._impossible else own
         suspect = max(signs, key=lambda sign: sign.strength).row if signs else peak_row
         suspect_s = int(self.observed.time_s[suspect])
-        weather = self._surface.on(day)
+        weather = self._surface.on(day, suspect_s)
         facts = Facts(
             signs=signs,
             weather=_with_impossibility(weather.evidence, self._impossible.get(day)),
             continuity=self._continuity.evidence(day, own),
-            second_product=cross_check(self.comparisons, day, suspect_s),
+            second_product=cross_check(self.comparisons, suspect),
             neighbours=compare_neighbours(self.observed, suspect),
             stormy=weather.stormy,
             lasting_extreme=bool(signs) and self._lasting_extreme(day, signs),
@@ -112,6 +112,9 @@ class Screen:
         series = [(time_s, ztd_m - sum(sign.offset_m for sign in signs))]
         seconds = (comparison.aligned(day * DAY_S, (day + 1) * DAY_S) for comparison in self.comparisons)
         series += [(second.time_s, second.ztd_m) for second in seconds if len(second.time_s)]
+        surge_m = level_m(observed.time_s, observed.ztd_m, day * DAY_S + DAY_S // 2) + self._rules.surge_m
+        if any((_running_median(epochs_s, delay_m) > surge_m).any() for epochs_s, delay_m in series):
+            return True
         for model, (wet_m, dry_m) in self._tails_m.items():
             predicted_m = ztd_m + observed.residuals_m[model][rows]
             for epochs_s, delay_m in series:
@@ -131,4 +134,6 @@ def _with_impossibility(weather: Evidence, sign: Sign | None) -> Evidence:
     if sign is None:
         return weather
     numbers = {**weather.numbers, "impossible_over_limit": sign.strength}
-    return replace(weather, text=f"{weather.text} {sign.text}", numbers=numbers)
+    # The pressure alone proves this fault, whatever else the record lacks.
+    points_to = "fault" if weather.points_to == "inconclusive" else weather.points_to
+    return Evidence(points_to, f"{weather.text} {sign.text}", numbers)

@@ -32,7 +32,7 @@ class Rules(BaseModel):
         description="A delay this far below the measured pressure's hydrostatic delay is impossible.",
     )
     unconfirmed_factor: float = Field(
-        1.5,
+        2,
         ge=1,
         le=100,
         description="Without a second product, a sign must be this many times its limit to exclude a day.",
@@ -51,6 +51,18 @@ class Rules(BaseModel):
     )
     storm_rain_mm: float = Field(10, gt=0, le=1000, description="This much rain in a day is a storm.")
     storm_wind_m_s: float = Field(15, gt=0, le=100, description="A wind this strong is a storm.")
+    squall_k: float = Field(
+        5, gt=0, le=100, description="Cooling by this much in an hour, near the doubtful epoch, is a squall."
+    )
+    squall_hpa: float = Field(
+        2, gt=0, le=100, description="So is a rise of pressure by this much in an hour."
+    )
+    surge_m: float = Field(
+        0.07,
+        gt=0,
+        le=5,
+        description="A day that stays this far above the fortnight's delay for hours may hold a storm.",
+    )
     cyclone_km: float = Field(
         1000,
         ge=0,

@@ -32,6 +32,7 @@ LONGEST_GAP_S = 3 * HOUR_S
 FEWEST_DAYS = 3
 #: One sample must differ by this many times the limit of a day's median.
 SINGLE_SAMPLE_FACTOR = 3
+LAG_S = HOUR_S
 
 
 @dataclass(frozen=True)
@@ -98,8 +99,22 @@ class Comparison:
         offset_m = self.agreement.offset_m if self.agreement else 0.0
         return Delays(self.second.name, self.second.time_s[rows], self.second.ztd_m[rows] + offset_m)
 
-    def on(self, day: int, suspect_s: int) -> Evidence:
-        """`suspect_s` is the epoch most in doubt: agreement at other hours does not vouch for it."""
+    def _beyond_m(self, row: int) -> float:
+        """How far a sample lies outside all that the second product does within an hour of it.
+
+        Products smooth a sharp front differently, so a difference at one epoch alone proves no fault. Zero
+        unless the second product has a value at about that epoch.
+        """
+        epoch_s, ztd_m = int(self._observed.time_s[row]), self._observed.ztd_m[row]
+        near = self.aligned(epoch_s - LAG_S, epoch_s + LAG_S + 1)
+        if not (np.abs(near.time_s - epoch_s) <= self._interval_s / 2).any():
+            return 0.0
+        return float(max(ztd_m - near.ztd_m.max(), near.ztd_m.min() - ztd_m, 0))
+
+    def on(self, suspect: int) -> Evidence:
+        """On the day of the row most in doubt. Agreement at other hours does not vouch for that row."""
+        suspect_s = int(self._observed.time_s[suspect])
+        day = suspect_s // DAY_S
         name, usual = self.second.name, self.agreement
         time_s, difference_m = self._differences(day * DAY_S, (day + 1) * DAY_S)
         own_m = self.aligned(day * DAY_S, (day + 1) * DAY_S).ztd_m
@@ -120,9 +135,8 @@ class Comparison:
         limit_m = max(
             self._rules.second_product_m, self._rules.second_product_ratio * usual.median_difference_m
         )
-        if (
-            len(time_s) >= FEWEST_SAMPLES and typical_m > limit_m
-        ) or suspect_m > SINGLE_SAMPLE_FACTOR * limit_m:
+        all_day = len(time_s) >= FEWEST_SAMPLES and typical_m > limit_m
+        if all_day or self._beyond_m(suspect) > SINGLE_SAMPLE_FACTOR * limit_m:
             return Evidence("fault", f"{name} disagrees by {facts}.", numbers)
         if close.any() and max(typical_m, suspect_m) <= limit_m:
             return Evidence("weather", f"{name} agrees to {facts}.", numbers)
@@ -130,11 +144,11 @@ class Comparison:
         return Evidence("inconclusive", f"{name} differs by {facts}.{gap}", numbers)
 
 
-def cross_check(comparisons: list[Comparison], day: int, suspect_s: int) -> Evidence:
+def cross_check(comparisons: list[Comparison], suspect: int) -> Evidence:
     """All second products together. One that agrees outweighs any that disagree."""
     if not comparisons:
         return Evidence("unavailable", "The station has no second product.")
-    items = [comparison.on(day, suspect_s) for comparison in comparisons]
+    items = [comparison.on(suspect) for comparison in comparisons]
     leading = min(
         items, key=lambda item: ("weather", "inconclusive", "fault", "unavailable").index(item.points_to)
     )

@@ -8,7 +8,7 @@ import io
 from tropocert.arrays import Json
 from tropocert.text import spreadsheet_cell
 
-STUB_NAME = "decisions-stub.csv"
+STUB_NAME = "reviews.csv"
 _HEADER = ("station", "start", "end", "decision", "reason", "name", "date", "evidence")
 
 

@@ -13,7 +13,7 @@ from tropocert.models.geodesy import distance_km
 from tropocert.models.humidity import saturation_hpa
 from tropocert.models.saastamoinen import hydrostatic_delay_m
 from tropocert.screening.continuity import Sign
-from tropocert.screening.observed import HOUR_S, Evidence, Observed, interval_s, median, mm
+from tropocert.screening.observed import HOUR_S, Evidence, Observed, between, clock, interval_s, median, mm
 from tropocert.screening.rules import Rules
 from tropocert.screening.weather import Weather
 from tropocert.times import DAY_S, YEAR_DAYS, day_starts
@@ -23,6 +23,7 @@ NEAR_DAYS = 3
 FEWEST_CLIMATE_DAYS = 5
 #: The share of a day's delays that need a pressure reading close by. Sensors tend to fail in storms.
 LEAST_COVER = 0.9
+SQUALL_REACH_S = 2 * HOUR_S
 MAD_TO_SIGMA = 1.4826
 #: A barometer that makes more than this share of all days impossible is itself in doubt.
 BIASED_SHARE = 0.25
@@ -96,12 +97,12 @@ class Surface:
                 )
                 yield Sign(day, "impossible", float(depth_m[row] / limit_m), row, text)
 
-    def on(self, day: int) -> WeatherDay:
+    def on(self, day: int, suspect_s: int) -> WeatherDay:
         observed = self._observed
         if self._climate is None:
             found = WeatherDay(Evidence("unavailable", "No weather record is paired with the station."))
         else:
-            found = self._climate.on(day, observed.time_s[observed.rows(day)])
+            found = self._climate.on(day, observed.time_s[observed.rows(day)], suspect_s)
         cyclone = self._cyclone(day)
         if cyclone is None:
             return found
@@ -192,9 +193,9 @@ class _Climate:
         centre, sigma = self._season("pressure_high_hpa", day, _QUANTITIES["pressure_low_hpa"].least_sigma)
         return self._value("pressure_high_hpa", day) - centre <= self._rules.weather_sigmas * sigma
 
-    def on(self, day: int, time_s: Ints) -> WeatherDay:
+    def on(self, day: int, time_s: Ints, suspect_s: int) -> WeatherDay:
         numbers = {name: value for name in self._daily if np.isfinite(value := self._value(name, day))}
-        remarks = [*self._unusual(day, numbers), *self._storms(day, numbers)]
+        remarks = [*self._unusual(day, numbers), *self._storms(day, numbers), *self._squalls(suspect_s)]
         if remarks:
             text = f"The weather was unusual: {'; '.join(dict.fromkeys(text for text, _ in remarks))}."
             return WeatherDay(Evidence("weather", text, numbers), any(stormy for _, stormy in remarks))
@@ -205,7 +206,11 @@ class _Climate:
             return WeatherDay(
                 Evidence("unavailable", "The weather record is too short for a climate.", numbers)
             )
-        return WeatherDay(Evidence("fault", _ordinary_text(numbers, seasons), numbers))
+        judged = {name: usual for name, usual in seasons.items() if np.isfinite(usual)}
+        whole = judged.keys() == _QUANTITIES.keys()
+        return WeatherDay(
+            Evidence("fault" if whole else "inconclusive", _ordinary_text(numbers, judged), numbers)
+        )
 
     def _covers(self, time_s: Ints) -> bool:
         readings_s, reach_s = self._readings_s
@@ -239,16 +244,37 @@ class _Climate:
         )
         return ((text.format(value), True) for value, limit, text in tests if value >= limit)
 
+    def _squalls(self, suspect_s: int) -> Iterator[tuple[str, bool]]:
+        """A gust front can move the delay abruptly and yet leave the day's means ordinary."""
+        rows = between(self._weather.time_s, suspect_s - SQUALL_REACH_S, suspect_s + SQUALL_REACH_S + 1)
+        time_s = self._weather.time_s[rows]
+        cooling_k = _hourly_rise(time_s, -self._weather.columns["temperature_k"][rows])
+        rise_hpa = _hourly_rise(time_s, self._pressure_hpa[rows])
+        if cooling_k >= self._rules.squall_k:
+            yield f"cooling by {cooling_k:.1f} °C in an hour near {clock(suspect_s)}", True
+        if rise_hpa >= self._rules.squall_hpa:
+            yield f"pressure rising {rise_hpa:.1f} hPa in an hour near {clock(suspect_s)}", True
+
+
+def _hourly_rise(time_s: Ints, values: Floats) -> float:
+    """The largest rise from a reading to the first one that is an hour or more later."""
+    known = np.isfinite(values)
+    time_s, values = time_s[known], values[known]
+    later = np.minimum(np.searchsorted(time_s, time_s + HOUR_S), len(time_s) - 1)
+    hours = np.maximum((time_s[later] - time_s) / HOUR_S, 1)
+    return float(np.max((values[later] - values) / hours, initial=0))
+
 
 def _ordinary_text(numbers: dict[str, float], seasons: dict[str, float]) -> str:
     parts = [
         f"{_QUANTITIES[name].title} {numbers[name]:.1f} {_QUANTITIES[name].unit} (season: {usual:.1f})"
         for name, usual in seasons.items()
-        if np.isfinite(usual) and name != "pressure_range_hpa"
+        if name != "pressure_range_hpa"
     ]
     if "rain_mm" in numbers:
         parts.append(f"{numbers['rain_mm']:.0f} mm of rain")
     needed = {"temperature_c": "temperature", "vapour_pressure_hpa": "humidity", "rain_mm": "rain"}
-    missing = [word for name, word in needed.items() if name not in numbers]
-    note = f" Not recorded: {', '.join(missing)}." if missing else ""
+    known = {*seasons, *numbers.keys() - _QUANTITIES.keys()}
+    missing = [word for name, word in needed.items() if name not in known]
+    note = f" Missing: {', '.join(missing)}." if missing else ""
     return f"The weather was ordinary: {', '.join(parts)}.{note}"

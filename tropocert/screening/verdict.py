@@ -14,8 +14,9 @@ from tropocert.screening.rules import Rules
 
 Verdict = Literal["excluded", "kept", "review"]
 
-#: Storms cause these too, or the sign does not tell which of two days is wrong.
-_WEAK_SIGNS = {"formal_error", "edge"}
+#: These exclude no day by themselves: storms raise the formal error too, a step at midnight does not tell
+#: which day is wrong, and a barometer can err.
+_WEAK_SIGNS = {"formal_error", "edge", "impossible"}
 #: What a storm does to a sound solution.
 _STORM_SIGNS = {"formal_error", "rough"}
 
@@ -47,7 +48,12 @@ def judge(facts: Facts, rules: Rules) -> tuple[Verdict, str]:
         )
     if obstacle := _obstacle(facts, rules):
         return "review", f"The series misbehaves, but {obstacle}."
-    witness = "the second product disagrees" if second == "fault" else "no second product is at hand"
+    if second == "fault":
+        witness = "the second product disagrees"
+    elif "impossible" in kinds:
+        witness = "its delay is physically impossible"
+    else:
+        witness = "so grossly that no second product is needed"
     return "excluded", f"The series misbehaves in ordinary weather, and {witness}."
 
 
@@ -68,17 +74,17 @@ def _judge_continuous(facts: Facts) -> tuple[Verdict, str]:
 def _obstacle(facts: Facts, rules: Rules) -> str | None:
     """Why a day that misbehaves must stay, or None if nothing speaks for it."""
     second = facts.second_product.points_to
-    firm = max((sign.strength for sign in facts.signs if sign.kind not in _WEAK_SIGNS), default=0)
+    firm = [sign.strength for sign in facts.signs if sign.kind not in _WEAK_SIGNS]
+    # The series and the barometer are independent witnesses, whereas two solutions can share a fault.
+    proven = bool(firm) and any(sign.kind == "impossible" for sign in facts.signs)
+    gross = proven or max(firm, default=0) >= rules.unconfirmed_factor
     obstacles = (
         (facts.weather.points_to == "weather", "the weather was unusual"),
         (second == "weather", "the second product agrees"),
         (facts.neighbours.points_to == "weather", "a neighbour shows the same"),
         (facts.weather.points_to != "fault", "no record shows that the weather was ordinary"),
-        (second == "inconclusive", "the second product does not clearly disagree"),
+        (second == "inconclusive" and not proven, "the second product does not clearly disagree"),
         (facts.lasting_extreme, "the day also holds a lasting extreme that may be real"),
-        (
-            second != "fault" and firm < rules.unconfirmed_factor,
-            "too mildly to exclude without a second product",
-        ),
+        (second != "fault" and not gross, "too mildly to exclude without a second product"),
     )
     return next((text for applies, text in obstacles if applies), None)

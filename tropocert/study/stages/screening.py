@@ -7,11 +7,12 @@ from dataclasses import asdict
 
 from tropocert.arrays import Json
 from tropocert.study.network import Network, Results
+from tropocert.study.stages.screening_panels import finish
 from tropocert.study.stages.screening_records import decision_record, entry_record, ledger_row
 from tropocert.study.stages.screening_summary import Summary, questioning, summarise
 from tropocert.text import counted
 
-__all__ = ["combine", "summarise"]
+__all__ = ["combine", "finish", "summarise"]
 
 
 def combine(network: Network, results: Results) -> None:

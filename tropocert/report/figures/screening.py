@@ -1,0 +1,111 @@
+"""The doubtful days: all of them together, and a panel for each."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from tropocert.arrays import Json
+from tropocert.report.figures import style
+from tropocert.report.stored import Stored
+from tropocert.times import DAY_S, from_iso, iso_date
+
+_VERDICTS = {
+    "kept": ("Kept", "#00795a", "o"),
+    "review": ("Under review", "#c77700", "s"),
+    "excluded": ("Excluded", style.ALERT, "X"),
+}
+_WEATHER = {"pressure_hpa": "P (hPa)", "temperature_c": "T (°C)", "humidity_pct": "RH (%)"}
+_SECOND_LOOKS = (style.SERIES[0], style.SERIES[4], style.SERIES[5])
+_NEIGHBOUR_LOOKS = (style.SERIES[1], style.SERIES[3], style.SERIES[7])
+_MANY_MARKERS = 2000
+#: With a weather record, the delay's and the weather's shares of the width.
+_DELAY_SHARE, _WEATHER_SHARE = 0.61, 0.29
+
+
+def overview(stored: Stored) -> Figure:
+    cases = stored.results["screening"]["cases"]
+    figure, (axes,) = style.panels(height_in=1.5, xlabel="Date", ylabel="Largest residual (m)")
+    for verdict, (label, colour, marker) in _VERDICTS.items():
+        if chosen := [case for case in cases if case["verdict"] == verdict]:
+            dates = np.array([case["date"] for case in chosen], "M8[D]")
+            look: Json = {"color": colour, "marker": marker, "markersize": 4 if len(cases) < 200 else 2}
+            residual_m = [case["residual_m"] for case in chosen]
+            axes.plot(dates, residual_m, " ", label=label, rasterized=len(cases) > _MANY_MARKERS, **look)
+    threshold_m = stored.manifest["settings"]["screening"]["threshold_m"]
+    for side in (-1, 1):
+        axes.axhline(side * threshold_m, color=style.GREY, linewidth=0.7, dashes=(4, 2), label="Threshold")
+    inputs = stored.results["inputs"]
+    first, last = (np.datetime64(inputs[key][:10]) for key in ("first_epoch", "last_epoch"))
+    margin = (last - first) // 50 + np.timedelta64(2, "D")
+    axes.set(xlim=(first - margin, last + margin))
+    style.date_axis(axes.xaxis)
+    style.legend(figure)
+    return figure
+
+
+def panel(stored: Stored, index: int) -> Figure:
+    case = stored.plots["screening"]["panels"][index]
+    lines = case["lines"]
+    figure, (axes,) = style.panels(height_in=1.25, ylabel="Zenith delay (m)", bottom_in=0.22)
+    _days(axes, case, labels=1)
+    _line(axes, lines["reference"], color=style.INK, label=case["station"], linewidth=0.9, zorder=4)
+    for (name, line), look in zip(lines["second_products"].items(), _SECOND_LOOKS, strict=False):
+        _line(axes, line, color=look.colour, label=name[:30], zorder=3)
+    for (name, line), look in zip(lines["neighbours"].items(), _NEIGHBOUR_LOOKS, strict=False):
+        _line(axes, line, color=look.colour, label=name, dashes=(3, 1))
+    model = stored.titles.get(case["model"], case["model"].upper())
+    _line(axes, lines["model"], color=style.GREY, label=model[:20], dashes=(6, 2))
+    _line(axes, lines["hydrostatic"], label="Hydrostatic", linewidth=1.0, **style.SERIES[2].line)
+    hours = {(from_iso(one["epoch"]) - from_iso(case["date"])) / 3600 for one in case["sets"]}
+    for hour in sorted(hours):
+        axes.axvline(hour, color=style.ALERT, linewidth=0.6, label="Sets a bound", zorder=1.8)
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    if lines["weather"]:
+        _weather(figure, axes, case)
+    style.legend(figure)
+    return figure
+
+
+def _weather(figure: Figure, delay: Axes, case: Json) -> None:
+    left, bottom, width, height = delay.get_position().bounds
+    delay.set_position((left, bottom, width * _DELAY_SHARE, height))
+    lines = case["lines"]["weather"]
+    lane = height / len(_WEATHER)
+    for row, (name, label) in enumerate(reversed(_WEATHER.items())):
+        box = (left + width * (1 - _WEATHER_SHARE), bottom + row * lane, width * _WEATHER_SHARE, 0.86 * lane)
+        axes = figure.add_axes(box)
+        _days(axes, case, labels=0 if row else 2)
+        axes.set_ylabel(label, fontsize=7)
+        axes.yaxis.set_label_coords(-0.19, 0.5)
+        axes.yaxis.set_major_locator(MaxNLocator(2, integer=True, min_n_ticks=2))
+        if name in lines:
+            _line(axes, lines[name], color=style.ACCENT)
+        else:
+            axes.set_yticks([])
+            style.no_data(axes, "Not recorded")
+
+
+def _days(axes: Axes, case: Json, labels: int) -> None:
+    """Shades the day, and dates every `labels`-th midnight."""
+    around, start_s = case["lines"]["days_around"], from_iso(case["date"])
+    days = range(-around, around + 1, labels) if labels else range(0)
+    axes.set_xticks([24 * day for day in days], [iso_date(start_s + day * DAY_S)[5:] for day in days])
+    axes.set_xlim(-24 * around, 24 * (around + 1))
+    axes.axvspan(0, 24, color=_VERDICTS[case["verdict"]][1], alpha=0.1, linewidth=0)
+
+
+def _line(axes: Axes, line: Json | None, **look: Any) -> None:
+    """A sample with a gap on both sides gets a dot, or it would not be seen."""
+    if line is None:
+        return
+    hours, values = style.floats(line["hours"]), style.floats(line["values"])
+    known = np.pad(np.isfinite(values), 1)
+    alone = known[1:-1] & ~known[:-2] & ~known[2:]
+    axes.plot(hours, values, **{"linewidth": 0.7, **look})
+    if alone.any():
+        axes.plot(hours[alone], values[alone], ".", color=look["color"], markersize=2.5)

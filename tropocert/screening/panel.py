@@ -1,0 +1,83 @@
+"""The lines of one day's panel: the delay and all that bears on it, over the days around."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tropocert.analysis.thinning import thin
+from tropocert.arrays import Floats, Ints, Json
+from tropocert.screening.cases import Screen
+from tropocert.screening.neighbours import level_m
+from tropocert.screening.observed import HOUR_S, Observed, between, interval_s
+from tropocert.screening.surface import hydrostatic_m
+from tropocert.times import DAY_S
+
+DAYS_AROUND = 2
+_POINTS = 300
+#: A line breaks where this many samples in a row are missing.
+_GAP_SAMPLES = 3
+
+
+def panel_lines(screen: Screen, day: int, model: str) -> Json:
+    """Each line is {"hours", "values"}, with hours from the day's start, or None if it has no value."""
+    observed, window = screen.observed, _Window(day)
+    rows = between(observed.time_s, *window.span_s)
+    time_s, ztd_m = observed.time_s[rows], observed.ztd_m[rows]
+    noon_s = day * DAY_S + DAY_S // 2
+    own_level_m = level_m(observed.time_s, observed.ztd_m, noon_s)
+    seconds = [comparison.aligned(*window.span_s) for comparison in screen.comparisons]
+    neighbours = {}
+    for nearby in observed.neighbours:
+        delays = nearby.delays
+        shift_m = own_level_m - level_m(delays.time_s, delays.ztd_m, noon_s)
+        name = f"{delays.name}, {nearby.distance_km:.0f} km"
+        neighbours[name] = window.line(delays.time_s, delays.ztd_m, shift_m)
+    return {
+        "days_around": DAYS_AROUND,
+        "reference": window.line(time_s, ztd_m),
+        "model": window.line(time_s, ztd_m + observed.residuals_m[model][rows]),
+        "hydrostatic": window.line(time_s, hydrostatic_m(observed, time_s)),
+        "second_products": _present({one.name: window.line(one.time_s, one.ztd_m) for one in seconds}),
+        "neighbours": _present(neighbours),
+        "weather": _weather(observed, window),
+    }
+
+
+class _Window:
+    def __init__(self, day: int):
+        self._start_s = day * DAY_S
+        self.span_s = ((day - DAYS_AROUND) * DAY_S, (day + 1 + DAYS_AROUND) * DAY_S)
+
+    def line(self, time_s: Ints, values: Floats, shift: float = 0.0) -> Json | None:
+        rows = between(time_s, *self.span_s)
+        known = np.isfinite(values[rows])
+        time_s, values = time_s[rows][known], values[rows][known] + shift
+        if not len(time_s):
+            return None
+        stretch = np.cumsum(np.diff(time_s, prepend=time_s[0]) > _GAP_SAMPLES * interval_s(time_s))
+        drawn = thin(values, _POINTS)
+        breaks = np.flatnonzero(np.diff(stretch[drawn])) + 1
+        hours = (time_s[drawn] - self._start_s) / HOUR_S
+        return {
+            "hours": np.insert(hours, breaks, np.nan).round(2),
+            "values": np.insert(values[drawn], breaks, np.nan).round(4),
+        }
+
+
+def _weather(observed: Observed, window: _Window) -> Json:
+    weather = observed.weather
+    if weather is None:
+        return {}
+    time_s, columns = weather.time_s, weather.columns
+    pressure = window.line(time_s, weather.sensor_pressure_hpa)
+    return _present(
+        {
+            "pressure_hpa": pressure or window.line(time_s, columns["sea_level_pressure_hpa"]),
+            "temperature_c": window.line(time_s, columns["temperature_k"], -273.15),
+            "humidity_pct": window.line(time_s, columns["humidity_pct"]),
+        }
+    )
+
+
+def _present(lines: dict[str, Json | None]) -> Json:
+    return {name: line for name, line in lines.items() if line}
