@@ -21,7 +21,7 @@ _ROLE_NOUNS: dict[Role, str] = {
     "storms": "storm tracks",
     "almanac": "an almanac",
 }
-_WEB_PAGE = re.compile(
+WEB_PAGE = re.compile(
     r"(?i)\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html|head|body|!--|title|h1|script|meta)"
 )
 _LOGIN = "The server probably sent a login or error page. Check the login, and download the file again."
@@ -107,7 +107,7 @@ def _reader(document: Document, options: ReadOptions) -> Reader:
         named = next((reader for reader in readers().values() if reader.sniff(head, document)), None)
         if named:
             return named
-    if _WEB_PAGE.match(head) and not (named and named.sniff(head, document)):
+    if WEB_PAGE.match(head) and not (named and named.sniff(head, document)):
         raise InputError("this is a web page, not data", document.name, cure=_LOGIN)
     for mark, (what, cure) in _STRANGERS.items():
         if document.data.startswith(mark):
