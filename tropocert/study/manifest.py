@@ -161,6 +161,6 @@ def _addresses(study_file: StudyFile) -> dict[str, str]:
             for line in lines:
                 with suppress(ValueError, KeyError, TypeError, AttributeError):
                     entry = json.loads(line)
-                    if entry["url"].startswith(("http://", "https://")):
+                    if entry["url"].startswith(("http://", "https://", "ftp://")):
                         addresses[entry["sha256"]] = entry["url"]
     return addresses
