@@ -1,0 +1,1 @@
+"""Speed and detection measurements. Run each as `python -m benchmarks.NAME` from the top of a clone."""

@@ -1,0 +1,97 @@
+"""The whole analysis of an archive from benchmarks.archive: cold, on one and two workers, and after small changes.
+
+Runs store their results and render nothing. The archive is left as it was found.
+"""
+
+from __future__ import annotations
+
+import argparse
+import glob
+import shutil
+import tempfile
+from pathlib import Path
+
+from benchmarks.archive import LAST_YEAR, NEW_DAY, station_code
+from benchmarks.timing import Cost, cost_of, floor, judge, least_cpu_s
+
+_DECISIONS = "station,start,end,decision,reason\n"
+_DECISION = f"{station_code(1)},{LAST_YEAR}-06-01,{LAST_YEAR}-06-01,exclude,A benchmark's decision\n"
+
+
+class Bench:
+    def __init__(self, archive: Path, scratch: Path):
+        self.archive, self.scratch = archive.resolve(), scratch
+        self.stations = len(list((archive / NEW_DAY).iterdir()))
+        (scratch / "decisions.csv").write_text(_DECISIONS)
+
+    def patterns(self, stations: int) -> list[str]:
+        """All the archive, or its first stations: ten to a pattern where there are that many."""
+        if stations == self.stations:
+            return [str(self.archive / "igs")]
+        codes = [station_code(index).lower() for index in range(stations)]
+        starts = sorted({code[:3] for code in codes}) if stations % 10 == 0 else codes
+        return [f"{self.archive}/igs/*/*/{start}*" for start in starts]
+
+    def run(self, label: str, patterns: list[str], jobs: int, cold: bool = False) -> Cost:
+        if cold:
+            shutil.rmtree(self.scratch / "cache", ignore_errors=True)
+        study = f"[[reference]]\nname = 'IGS'\npaths = {patterns}\n[screening]\ndecisions = 'decisions.csv'\n"
+        (self.scratch / "study.toml").write_text(study)
+        flags = "--no-dossier", "--jobs", jobs, "--cache", "cache", "--out", label.replace(" ", "-")
+        cost = cost_of("run", "study.toml", *flags, cwd=self.scratch)
+        print(f"{label}: {cost}", flush=True)
+        return cost
+
+    def same_results(self, one: str, other: str) -> None:
+        first, second = (self.scratch / name.replace(" ", "-") / "results.json" for name in (one, other))
+        if first.read_bytes() != second.read_bytes():
+            raise SystemExit(f"'{one}' and '{other}' gave different results")
+        print(f"'{one}' and '{other}' gave the same results.json")
+
+
+def small_changes(bench: Bench, patterns: list[str], cold: Cost, new_files: list[Path]) -> list[str]:
+    """Returns the patterns of the last run."""
+    (bench.scratch / "decisions.csv").write_text(_DECISIONS + _DECISION)
+    steps = {"one decision": [], "one new file": new_files[:1], "a new file at every station": new_files}
+    for label, files in steps.items():
+        cost = bench.run(label, [*patterns, *map(str, files)], 2)
+        judge(f"rerun after {label}", cost.wall_s / cold.wall_s, "of the cold run", at_most=0.1)
+    return [*patterns, *map(str, new_files)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("archive", type=Path)
+    parser.add_argument("--keep", type=Path, help="a new folder in which to leave the runs' results")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory(dir=arguments.archive.parent) as folder:
+        (scratch := arguments.keep or Path(folder)).mkdir(exist_ok=True)
+        bench = Bench(arguments.archive, scratch)
+        new_files = sorted((bench.archive / NEW_DAY).iterdir())
+
+        few = max(2, bench.stations // 10)
+        tenth = bench.patterns(few)
+        serial = bench.run("a tenth on one worker", tenth, 1, cold=True)
+        parallel = bench.run("a tenth on two workers", tenth, 2, cold=True)
+        bench.same_results("a tenth on one worker", "a tenth on two workers")
+        judge("two workers", serial.wall_s / parallel.wall_s, "times as fast as one", at_least=1.7)
+
+        paths = glob.glob(f"{bench.archive}/igs/*/*/*")  # noqa: PTH207
+        floor_s = least_cpu_s(lambda: floor(paths), 1)
+        print(f"the floor for {len(paths):,} files of {bench.stations} stations: {floor_s:.1f} s of CPU")
+        whole = bench.patterns(bench.stations)
+        cold = bench.run("cold", whole, 2, cold=True)
+        judge("cold", cold.cpu_s / floor_s, "times the floor in CPU time", at_most=7)
+        judge("memory", cold.memory_gb, "GB", at_most=2)
+        scale = bench.stations / few
+        judge(
+            f"{scale:g} times the stations",
+            cold.wall_s / parallel.wall_s,
+            "times the time",
+            at_most=1.1 * scale,
+        )
+        small_changes(bench, whole, cold, new_files)
+
+
+if __name__ == "__main__":
+    main()
