@@ -106,7 +106,7 @@ def test_the_summary_rounds_outward_and_is_exact_at_the_maximum():
 def test_the_assessment_names_the_limiting_station_and_what_would_cure_it():
     stations = {"CALM": summary_of(sample("gaussian")), "WILD": summary_of(sample("outlier"))}
     result = assess(stations, 0.05, 0.06)
-    assert (result.station, result.failing, result.time_s, result.largest_m) == ("WILD", 1, 600 * 300, 0.9)
+    assert (result.station, result.failing, result.time_s, result.largest_m) == ("WILD", ("WILD",), 180_000, 0.9)
     assert result.worst_ratio == pytest.approx(1 / 601 / allowed_risk())
     assert assess(stations, 0.05 + result.shortfall_m + 1e-9, 0.06).passes
     assert not assess(stations, 0.05 + result.shortfall_m - 1e-6, 0.06).passes

@@ -1,6 +1,8 @@
 """The public Python interface: one function a command. docs/python-api.md describes it."""
 
 from tropocert.api.auditing import diff, sign, verify
+from tropocert.api.checking import check
+from tropocert.api.fetching import fetch
 from tropocert.api.delays import delay
 from tropocert.api.running import analyse, report, run
 from tropocert.api.stages import bound, dynamics, extremes, intervals, residuals, screen, vpl
@@ -11,10 +13,12 @@ __all__ = [
     "InputError",
     "analyse",
     "bound",
+    "check",
     "delay",
     "diff",
     "dynamics",
     "extremes",
+    "fetch",
     "init",
     "intervals",
     "report",

@@ -73,8 +73,8 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     records = list(parse(text.splitlines(), document.name))
     _check(records, document.name)
     columns = {field: np.array([values[field] for _, values in records]) for field in _RANGES}
-    whole = {field: columns.pop(field).astype(np.int64) for field in _WHOLE}
-    almanac = Almanac(semi_major_axis_m=columns.pop("root_a") ** 2, **whole, **columns)
+    prn, health, week = (columns.pop(field).astype(np.int64) for field in _WHOLE)
+    almanac = Almanac(prn, health, week, semi_major_axis_m=columns.pop("root_a") ** 2, **columns)
     notes = [f"{layout} layout"]
     if almanac.health.any():
         notes.append("satellites marked unhealthy are left out of the geometries")

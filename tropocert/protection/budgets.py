@@ -65,7 +65,7 @@ class Budget:
             return np.zeros_like(elevation_deg)
         if self.name == "custom":
             table = np.array(self.custom_sigma_m)
-            return np.square(np.interp(elevation_deg, table[:, 0], table[:, 1]))
+            return np.asarray(np.interp(elevation_deg, table[:, 0], table[:, 1]) ** 2)
         if self.name == "araim":
             return self.ura_m**2 + _DUAL_FREQUENCY_GAIN * airborne_variance_m2(elevation_deg, "designator_a")
         clock_and_orbit = UDRE_VARIANCE_M2[self.udre_index]

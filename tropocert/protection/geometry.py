@@ -1,4 +1,4 @@
-"""Satellite geometries: seeded random ones, and those that Keplerian orbits give a grid of users over a day."""
+"""Satellite geometries: seeded random ones, and those that orbits give a grid of users over a day."""
 
 from __future__ import annotations
 
@@ -91,7 +91,7 @@ def random_skies(count: int, satellites: int, mask_deg: float, seed: int) -> Ski
 
 
 def user_grid(spacing_deg: float) -> tuple[Floats, Floats]:
-    """Latitudes and longitudes over the globe, fewer towards the poles so that each stands for an equal area."""
+    """Latitudes and longitudes over the globe, fewer towards the poles so that each has an equal area."""
     rings = round(180 / spacing_deg)
     lat_deg = (np.arange(rings) + 0.5) * 180 / rings - 90
     sizes = np.round(2 * rings * np.cos(np.radians(lat_deg))).astype(int)
@@ -108,7 +108,8 @@ def orbit_skies(
     east, north, up = (part.reshape(-1, len(clock)) for part in _local_m(positions_m, lat_deg, lon_deg))
     visible = up >= np.tan(np.radians(mask_deg)) * np.sqrt(east**2 + north**2)
     order = np.argsort(~visible, axis=1, kind="stable")[:, : max(visible.sum(axis=1).max(), 1)]
-    east, north, up, used = (np.take_along_axis(part, order, axis=1) for part in (east, north, up, visible))
+    east, north, up = (np.take_along_axis(part, order, axis=1) for part in (east, north, up))
+    used = np.take_along_axis(visible, order, axis=1)
     elevation_deg = np.where(used, np.degrees(np.arctan2(up, np.hypot(east, north))), 90.0)
     return Skies(np.degrees(np.arctan2(east, north)) % 360, elevation_deg, used, clock[order])
 

@@ -1,6 +1,6 @@
 """Protection levels: those of RTCA DO-229, appendix J, and the correlated forms of Lai et al. (2023), eq. 16.
 
-Both use the receiver's MOPS weights, which take the troposphere as 0.12 m·m(E), independent between satellites.
+Both use the MOPS weights, which take the troposphere as 0.12 m·m(E), independent between satellites.
 The correlated forms treat it as one zenith error common to all. Neither holds a horizontal gradient.
 """
 

@@ -39,6 +39,8 @@ _RATIO_NODES = np.append(np.geomspace(1e-3, 1e4, 85), np.inf)
 _PEAK_DENSITY = 1 / math.sqrt(2 * math.pi)
 #: The argument for the first interval needs x·φ(x) to be convex around K.
 _LEAST_K = math.sqrt(3) + _NODES[0]
+#: Tails are taken no further out than this, which overstates them and avoids slow underflow.
+_FAR = 30.0
 _TOLERANCE = 1e-12
 _NEWTON_STEPS = 50
 
@@ -68,26 +70,27 @@ class Magnitudes:
         with np.errstate(over="ignore"):
             return float(np.min((beta_m + sigma_m * self.multiple) / self.need_m))
 
-    def least_beta_m(self, sigma_m: float) -> float:
-        """The least bias that passes with this σ; negative where σ alone has room to spare."""
+    def least_beta_m(self, sigma_m: ArrayLike) -> Floats:
+        """The least bias that passes with each σ; negative where σ alone has room to spare."""
         with np.errstate(over="ignore"):
-            return float(np.max(self.need_m - sigma_m * self.multiple))
+            return np.asarray((self.need_m - np.multiply.outer(sigma_m, self.multiple)).max(axis=-1))
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """A bound's verdict over several stations. All but `factor` and `failing` describe the limiting one."""
+    """A bound's verdict over several stations."""
 
     #: By how much β and σ could both shrink and still pass; infinite if every residual is zero.
     factor: float
-    failing: int
+    failing: tuple[str, ...]
+    #: The one that sets the factor. The next three describe it.
     station: str
     #: The largest |residual| and its epoch.
     largest_m: float
     time_s: int
     #: The largest risk over the allowed risk. It tends to 1 as ρ → 0, so a passing bound has just under 1.
     worst_ratio: float
-    #: What β lacks; zero on a pass.
+    #: What β lacks for every station to pass; zero on a pass.
     shortfall_m: float
 
     @property
@@ -126,7 +129,7 @@ def from_counts(level_m: ArrayLike, count: ArrayLike, time_s: int, k: float = K_
     bins = np.searchsorted(_BIN_EDGES * largest, level)
     top = np.zeros(len(_BIN_EDGES))
     np.maximum.at(top, bins, level)
-    total = np.bincount(bins, weight, len(top))
+    total = np.bincount(bins, weight, len(top)).astype(float)
     top, total = top[total > 0], total[total > 0]
     if largest == 0:
         return Magnitudes(top, total, time_s, k, np.zeros(1), np.zeros(1))
@@ -151,16 +154,38 @@ def assess(stations: Mapping[str, Magnitudes], beta_m: float, sigma_m: float) ->
         return None
     key = min(factors, key=factors.__getitem__)
     summary = stations[key]
+    failing = tuple(name for name, factor in factors.items() if factor < 1)
     risks = risk(summary, beta_m, sigma_m, _RATIO_NODES / max(summary.largest_m, 1e-100))
     return Assessment(
         factor=factors[key],
-        failing=sum(factor < 1 for factor in factors.values()),
+        failing=failing,
         station=key,
         largest_m=summary.largest_m,
         time_s=summary.time_s,
         worst_ratio=float(risks.max()) / allowed_risk(summary.k),
-        shortfall_m=max(summary.least_beta_m(sigma_m) - beta_m, 0.0),
+        shortfall_m=max([0.0, *(float(stations[name].least_beta_m(sigma_m)) - beta_m for name in failing)]),
     )
+
+
+def variance_credit(sigma_rho: ArrayLike, step: float, k: float) -> Floats:
+    """Up to the ρ where the largest |r|·ρ is `step`, the risk holds if mean(r²) ≤ mean(σ²·credit).
+
+    `sigma_rho` is σ·ρ there. The credit is just under 1: it pays for the remainders of Taylor's series.
+    """
+    curvature = math.exp(-(step**2) / 2) * (math.cosh(k * step) - step / k * math.sinh(k * step))
+    square = np.square(np.asarray(sigma_rho, float))
+    credit: Floats = 2 * np.exp(-(k**2) * square / 2) / (1 + np.sqrt(1 + square)) / curvature
+    return credit
+
+
+def convex_tail(deviations: Floats) -> Floats:
+    """Q, continued below zero by its tangent. That makes the risk convex and never smaller.
+
+    It changes no verdict at K = 5.33 for up to five million samples, where one sample beyond the level
+    already takes more than the allowed risk.
+    """
+    tail: Floats = ndtr(-np.clip(deviations, 0.0, _FAR)) - np.minimum(deviations, 0.0) * _PEAK_DENSITY
+    return tail
 
 
 def _spread(level: Floats, weight: Floats) -> tuple[Floats, Floats]:
@@ -169,7 +194,7 @@ def _spread(level: Floats, weight: Floats) -> tuple[Floats, Floats]:
     share = (level - _KNOTS[above - 1]) / (_KNOTS[above] - _KNOTS[above - 1])
     size = len(_KNOTS)
     mass = np.bincount(above, weight * share, size) + np.bincount(above - 1, weight * (1 - share), size)
-    return _KNOTS[mass > 0], mass[mass > 0]
+    return _KNOTS[mass > 0], mass[mass > 0].astype(float)
 
 
 def _demands(level: Floats, weight: Floats, k: float) -> tuple[Floats, Floats]:
@@ -190,10 +215,8 @@ def _demands(level: Floats, weight: Floats, k: float) -> tuple[Floats, Floats]:
 def _sigma_near_zero(mean_square: float, k: float) -> float:
     """A σ that passes with β = 0 from ρ = 0 to the first node: the rms, raised by Taylor's remainder."""
     step = float(_NODES[0])
-    curvature = math.exp(-(step**2) / 2) * (math.cosh(k * step) - step / k * math.sinh(k * step))
     # The result is under 1.1 for any K in use, which bounds how far v has moved from K.
-    stretch = math.hypot(1, 1.1 * step)
-    return math.sqrt(mean_square * curvature * math.exp(k**2 * (stretch**2 - 1) / 2) * (1 + stretch) / 2)
+    return math.sqrt(mean_square / float(variance_credit(1.1 * step, step, k)))
 
 
 def _safe_level(level: Floats, weight: Floats, k: float) -> Floats:
@@ -214,17 +237,11 @@ def _safe_level(level: Floats, weight: Floats, k: float) -> Floats:
         if not len(moving):
             break
     safe *= 1 + _TOLERANCE
-    return np.where(_convex_risk(safe, shift, weight)[0] <= allowed, safe, high)
+    return np.asarray(np.where(_convex_risk(safe, shift, weight)[0] <= allowed, safe, high))
 
 
 def _convex_risk(safe: Floats, shift: Floats, weight: Floats) -> tuple[Floats, Floats]:
-    """The risk and its rate of fall, with Q continued below zero by its tangent.
-
-    That makes the risk convex and never smaller. It changes no verdict at K = 5.33 for up to five million
-    samples, where one sample beyond the level already takes more than the allowed risk.
-    """
-    gap = safe[:, None] - shift
-    near, far = np.maximum(gap, 0.0), np.minimum(safe[:, None] + shift, 30.0)
-    tail = ndtr(-np.minimum(near, 30.0)) + (near - gap) * _PEAK_DENSITY + ndtr(-far)
-    density = np.exp(-(np.minimum(near, 30.0) ** 2) / 2) + np.exp(-(far**2) / 2)
-    return tail @ weight, density @ weight * _PEAK_DENSITY
+    """The risk and its rate of fall."""
+    near, far = safe[:, None] - shift, safe[:, None] + shift
+    density = np.exp(-(np.clip(near, 0.0, _FAR) ** 2) / 2) + np.exp(-(np.minimum(far, _FAR) ** 2) / 2)
+    return (convex_tail(near) + convex_tail(far)) @ weight, density @ weight * _PEAK_DENSITY

@@ -3,25 +3,33 @@
     risk(ρ) = mean over samples of Q(v − ρr) + Q(v + ρr),        v = K·√(1 + σ(D)²ρ²)
 
 This is the risk of `tropocert.protection.risk` with each sample meeting the protection level of its own day.
-Dividing the residuals by σ(D) and testing those would not do: it lets the geometry change with the day. The risk
-rises with |r| and falls with σ, so a histogram with |r| rounded up and σ rounded down can only overstate it.
+Dividing the residuals by σ(D) and testing those would let the geometry change with the day. The risk rises
+with |r| and falls with σ, so a histogram with |r| rounded up and σ rounded down can only overstate it.
+
+Between two nodes each v is replaced by a tangent, which lies below it. The risk is then convex in ρ, so the
+two ends cover the whole interval. The nodes depend on the residuals alone and every term falls with σ, so a
+wider model never fails where a narrower one passes.
 """
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
-from tropocert.arrays import Floats
-from tropocert.protection.risk import K_V, allowed_risk
+from tropocert.arrays import Floats, Ints
+from tropocert.protection.risk import K_V, allowed_risk, convex_tail, variance_credit
 
-#: The scan, as ρ times the largest σ. Its two ends, ρ → 0 and everything beyond the last node, are in closed form.
-_NODES = np.geomspace(0.02, 500.0, 64)
-#: Covers a peak between two nodes; the tests compare it with a scan twenty times as dense.
-_BETWEEN_NODES = 1.002
-_PRECISION = 1e-4
+#: The scan's nodes, as ρ times the largest residual.
+_NODES = np.concatenate([np.geomspace(0.01, 40.0, 50), [60.0, 100.0, 200.0, 500.0, 1500.0, 5000.0]])
+#: Where the risk is taken, and where each tangent touches. The last is the asymptote, which runs to ∞.
+_AT = np.concatenate([_NODES[:-1], _NODES[1:], _NODES[-1:]])
+_TOUCH = np.append(np.tile(np.sqrt(_NODES[:-1] * _NODES[1:]), 2), 1e30)
+#: A σ above this many largest residuals earns nothing more, which keeps the first interval's test monotonic.
+_LARGEST_SIGMA = 20.0
+#: The model is tried at the whole powers of this, so that the model as it stands is one of the trials.
+_RUNG = 1.0001
 
 
 @dataclass(frozen=True)
@@ -33,30 +41,35 @@ class SeasonalRisk:
 
 
 def seasonal_risk(size_m: Floats, sigma_m: Floats, count: Floats) -> SeasonalRisk:
-    """`count[station, cell]` samples are at most `size_m[cell]` in size, where σ is at least `sigma_m[cell]`."""
+    """`count[station, cell]` samples have |r| ≤ `size_m[cell]`, on days when σ ≥ `sigma_m[cell]`."""
+    if not size_m.any():
+        return SeasonalRisk(math.inf, 0)
     weight = count / count.sum(axis=1, keepdims=True)
-    # As ρ → 0 only the mean squares matter. As ρ → ∞ only the largest |r|/σ does.
-    near = np.sqrt((weight @ size_m**2) / (weight @ sigma_m**2))
-    far = np.where(count > 0, size_m / sigma_m, 0).max(axis=1) / K_V
+    size, sigma = size_m / size_m.max(), sigma_m / size_m.max()
+    # As ρ → 0 only the mean squares matter. As ρ → ∞ only the largest |r|/σ does. No smaller scale can pass.
+    near = np.sqrt((weight @ size**2) / (weight @ sigma**2))
+    far = np.where(count > 0, size / sigma, 0).max(axis=1) / K_V
     ends = np.maximum(near, far)
-    low, station = float(ends.max()), int(ends.argmax())
-    rho = _NODES / (low * sigma_m.max())
-    # From the last node on, this scale keeps every sample K deviations inside its level.
-    low = max(low, float(((size_m + K_V / rho[-1]) / (K_V * sigma_m)).max()))
-    trial, high = low, np.inf
-    while high > low * (1 + _PRECISION):
-        risk = weight @ _tails(size_m, trial * sigma_m, rho)
-        failing = risk.max(axis=0) > allowed_risk()
-        if failing.any():
-            # A node that passes at this scale passes at every larger one.
-            low, rho, station = trial, rho[failing], int(risk.max(axis=1).argmax())
+    station = int(ends.argmax())
+    failed, passed = math.floor(math.log(ends.max(), _RUNG)), None
+    points, stride = np.arange(len(_AT)), 1
+    while passed is None or passed > failed + 1:
+        trial = failed + stride if passed is None else (failed + passed) // 2
+        scaled = np.minimum(_RUNG**trial * sigma, _LARGEST_SIGMA)
+        ratio = weight @ _tails(size, scaled, points) / allowed_risk()
+        credit = variance_credit(scaled * _NODES[0], float(_NODES[0]), K_V)
+        worst = np.maximum(ratio.max(axis=1, initial=0), weight @ size**2 / (weight @ (scaled**2 * credit)))
+        if worst.max() > 1:
+            # A point that passes at this scale passes at every larger one.
+            failed, station, stride = trial, int(worst.argmax()), 8 * stride
+            points = points[ratio.max(axis=0) > 1]
         else:
-            high = trial
-        trial = (low + high) / 2 if np.isfinite(high) else 1.25 * low
-    return SeasonalRisk(1 / (high * _BETWEEN_NODES), station)
+            passed = trial
+    return SeasonalRisk(_RUNG**-passed, station)
 
 
-def _tails(size_m: Floats, sigma_m: Floats, rho: Floats) -> Floats:
-    level = K_V * np.sqrt(1 + np.outer(sigma_m, rho) ** 2)
-    shift = np.outer(size_m, rho)
-    return np.asarray(ndtr(shift - level) + ndtr(-shift - level))
+def _tails(size: Floats, sigma: Floats, points: Ints) -> Floats:
+    at, touch, variance = _AT[points], _TOUCH[points], np.square(sigma)[:, None]
+    level = K_V * (1 + variance * (touch * at)) / np.sqrt(1 + variance * touch**2)
+    shift = np.outer(size, at)
+    return convex_tail(level - shift) + convex_tail(level + shift)

@@ -32,7 +32,8 @@ class Plan:
     grid_deg: float
     step_s: float
     zenith_error_m: float
-    largest_vpl_m: float
+    #: Falling. The search for the worst geometry stays within the first.
+    alert_limits_m: tuple[float, ...]
     seed: int
 
 
@@ -61,7 +62,9 @@ def simulate(plan: Plan) -> Simulation:
     scenes = {RANDOM: _scene(skies, plan)}
     random = scenes[RANDOM].projections
     worst = {
-        name: search(skies, random[name], plan.budgets[name], plan.mask_deg, plan.largest_vpl_m, plan.seed)
+        name: search(
+            skies, random[name], plan.budgets[name], plan.mask_deg, plan.alert_limits_m[0], plan.seed
+        )
         for name in plan.focus
     }
     lat_deg, lon_deg = user_grid(plan.grid_deg)

@@ -38,7 +38,7 @@ class WorstGeometry:
 def search(
     start: Skies, projection: Projection, budget: Budget, mask_deg: float, largest_vpl_m: float, seed: int
 ) -> WorstGeometry | None:
-    """Climb from the worst of `start`, among geometries whose MOPS VPL a receiver would accept; None if none."""
+    """Climb from the worst of `start`, among geometries with an acceptable MOPS VPL; None if none has."""
     score = _score(projection, largest_vpl_m)
     best = np.argsort(-score, kind="stable")[:_CLIMBERS]
     if score[best[0]] == 0:

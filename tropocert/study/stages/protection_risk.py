@@ -1,0 +1,121 @@
+"""The integrity-risk check of the overall and group bounds. The extremes stage tests its own band models."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from tropocert.arrays import Json
+from tropocert.evidence.checks import Check, Verdict
+from tropocert.protection.risk import K_V, Assessment, Magnitudes, assess, magnitudes
+from tropocert.study.network import Network
+from tropocert.study.stages.bounds_published import stations_in
+from tropocert.study.stages.bounds_summary import FEWEST_SAMPLES
+from tropocert.text import counted
+from tropocert.times import iso
+
+if TYPE_CHECKING:
+    from tropocert.study.settings.study import Study
+    from tropocert.study.station import Residuals, Station
+
+CRITERION = f"risk ≤ 2Q({K_V}) in every geometry and error budget, at every station"
+Stations = Mapping[str, Magnitudes]
+
+
+@dataclass(frozen=True)
+class ModelSummary:
+    #: None if screening left no sample.
+    screened: Magnitudes | None
+    #: None if screening took no sample.
+    unscreened: Magnitudes | None
+
+
+def summarise(station: Station, study: Study) -> dict[str, ModelSummary]:
+    summaries = {}
+    for model, residuals in station.residuals.items():
+        before = station.unscreened[model]
+        lost = len(before.time_s) > len(residuals.time_s)
+        summaries[model] = ModelSummary(_sizes(residuals), _sizes(before) if lost else None)
+    return summaries
+
+
+def screened(summaries: Mapping[str, Mapping[str, ModelSummary]], model: str) -> dict[str, Magnitudes]:
+    """By station, for those that have samples."""
+    found = {key: summary[model].screened for key, summary in summaries.items() if model in summary}
+    return {key: sizes for key, sizes in found.items() if sizes}
+
+
+def in_group(network: Network, stations: Stations, group: Json) -> dict[str, Magnitudes]:
+    return {key: stations[key] for key in stations_in(group, network.places) if key in stations}
+
+
+def test(network: Network, published: Json) -> list[Check]:
+    summaries = network.summaries("protection")
+    checks = []
+    for model, parts in published["models"].items():
+        stations = screened(summaries, model)
+        if overall := parts.get("overall"):
+            checks.append(risk_check(model, "overall", "The overall bound", overall, stations))
+        if groups := parts.get("groups"):
+            cases = [(group, in_group(network, stations, group)) for group in groups]
+            claim = "Each latitude group's bound keeps the integrity risk"
+            checks.append(_check(model, "groups", claim, cases))
+    return checks
+
+
+def risk_check(model: str, part: str, title: str, bound: Json, stations: Stations) -> Check:
+    claim = f"{title} (β = {bound['beta_m']:g} m, σ = {bound['sigma_m']:g} m) keeps the integrity risk"
+    return _check(model, part, claim, [(bound, stations)])
+
+
+def _sizes(residuals: Residuals) -> Magnitudes | None:
+    return magnitudes(residuals.total_m, residuals.time_s, residuals.sorted_m)
+
+
+def _check(model: str, part: str, claim: str, cases: Sequence[tuple[Json, Stations]]) -> Check:
+    heading = (f"{model}.{part}.risk", "protection", claim, CRITERION)
+    found = [
+        result for bound, stations in cases if (result := assess(stations, bound["beta_m"], bound["sigma_m"]))
+    ]
+    if not found:
+        return Check(*heading, "no residuals", "insufficient_data", margin_unit="factor", model=model)
+    least = min(found, key=lambda one: one.factor)
+    tested = {key: sizes for _, stations in cases for key, sizes in stations.items()}
+    verdict: Verdict
+    if not least.passes:
+        broken = {key for one in found for key in one.failing}
+        verdict = "fail"
+        value = f"{_failure(least)}; broken at {len(broken):,} of {counted(len(tested), 'station')}"
+    elif any(sizes.count.sum() >= FEWEST_SAMPLES for sizes in tested.values()):
+        verdict, value = "pass", f"holds at {counted(len(tested), 'station')}; least room at {least.station}"
+    else:
+        # A short record can break a bound, but cannot show that it holds.
+        verdict, value = "insufficient_data", f"not broken, but no station has {FEWEST_SAMPLES} samples"
+    if len(found) < len(cases):
+        value += f"; no data for {len(cases) - len(found):,} of {counted(len(cases), 'group')}"
+    return Check(
+        *heading,
+        value,
+        verdict,
+        margin=least.factor if math.isfinite(least.factor) else None,
+        margin_unit="factor",
+        model=model,
+        station=least.station,
+        # The risk belongs to a whole record. This is the epoch of its largest residual.
+        epoch=iso(least.time_s),
+        amount_m=None if least.passes else least.shortfall_m,
+    )
+
+
+def _failure(least: Assessment) -> str:
+    ratio = least.worst_ratio
+    size = (
+        f"{ratio:,.0f} times"
+        if ratio >= 100
+        else f"{ratio:.3g} times"
+        if ratio >= 1.01
+        else "not provably under"
+    )
+    return f"the risk at {least.station} is {size} the allowed; β lacks {least.shortfall_m:.4g} m"
