@@ -10,8 +10,20 @@ from functools import cache
 from typing import NamedTuple, Protocol
 
 from tropocert.errors import InputError
-from tropocert.formats import almanac, decoding, weather_readers
+from tropocert.formats import (
+    almanac,
+    bernese_trp,
+    cost716,
+    decoding,
+    gipsyx_tdp,
+    sinex,
+    sinex_tro,
+    suominet,
+    table,
+    weather_readers,
+)
 from tropocert.formats.base import Document, Reading, ReadOptions, Role
+from tropocert.formats.delay_rows import check_magnitude
 from tropocert.text import suggestion
 
 _ROLE_NOUNS: dict[Role, str] = {
@@ -58,10 +70,19 @@ class Identity(NamedTuple):
 @cache
 def readers() -> dict[str, Reader]:
     """By format name, in the order in which they are tried."""
-    found: list[Reader] = [*weather_readers.READERS, almanac]
+    found: list[Reader] = [
+        sinex_tro,
+        sinex,
+        suominet,
+        cost716,
+        bernese_trp,
+        gipsyx_tdp,
+        *weather_readers.READERS,
+        almanac,
+    ]
     if importlib.util.find_spec("tropocert.formats.reference_readers"):
         found += importlib.import_module("tropocert.formats.reference_readers").READERS
-    return {reader.FORMAT: reader for reader in found}
+    return {reader.FORMAT: reader for reader in (*found, table)}
 
 
 def identify(document: Document, options: ReadOptions | None = None) -> Identity:
@@ -70,8 +91,9 @@ def identify(document: Document, options: ReadOptions | None = None) -> Identity
     A table is judged by its header, or by `options.columns`. Raises InputError, with the real cause, for a document
     that can serve no role: an empty file, a web page, a table without a header.
     """
-    reader = _reader(document, options or ReadOptions())
-    return Identity(reader.FORMAT, reader.ROLES)
+    options = options or ReadOptions()
+    reader = _reader(document, options)
+    return Identity(reader.FORMAT, table.roles(document, options) if reader is table else reader.ROLES)
 
 
 def read(document: Document, role: Role, options: ReadOptions) -> Reading:
@@ -80,7 +102,9 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
         holds = " and ".join(_ROLE_NOUNS[other] for other in reader.ROLES)
         cause = f"this {reader.FORMAT} file holds {holds}, not {_ROLE_NOUNS[role]}"
         raise InputError(cause, document.name, cure="List it under another key of the study file.")
-    return reader.read(document, role, options)
+    reading = reader.read(document, role, options)
+    check_magnitude(reading, document.name)
+    return reading
 
 
 def read_many(documents: Sequence[Document], role: Role, options: ReadOptions) -> list[Reading | InputError]:
@@ -103,6 +127,8 @@ def _reader(document: Document, options: ReadOptions) -> Reader:
         if (named := readers().get(options.format.lower())) is None:
             cure = suggestion(options.format, readers())
             raise InputError(f"'{options.format}' is not a known `format`", document.name, cure=cure)
+    elif options.columns and not head.startswith("%="):
+        named = None
     else:
         named = next((reader for reader in readers().values() if reader.sniff(head, document)), None)
         if named:
@@ -112,6 +138,4 @@ def _reader(document: Document, options: ReadOptions) -> Reader:
     for mark, (what, cure) in _STRANGERS.items():
         if document.data.startswith(mark):
             raise InputError(f"this is {what}", document.name, cure=cure)
-    if named is None:
-        raise InputError("the format is not recognised", document.name)
-    return named
+    return named or table

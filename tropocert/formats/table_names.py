@@ -1,0 +1,155 @@
+"""The names that people give to columns, and the units that they write in them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import cache
+from typing import NamedTuple
+
+from tropocert.formats.base import HeightKind
+from tropocert.formats.weather_rows import INCH_MM, KNOT_M_S, ZERO_C_K
+
+#: (factor, offset) to the unit that comes first.
+Scales = dict[str, tuple[float, float]]
+
+
+def _scales(*entries: tuple[str, float] | tuple[str, float, float]) -> Scales:
+    return {name: (entry[1], (*entry, 0.0)[2]) for entry in entries for name in entry[0].split()}  # type: ignore[misc]
+
+
+_LENGTH = _scales(("m metre metres meter meters", 1), ("cm", 0.01), ("mm millimetres millimeters", 0.001))
+_HEIGHT = _LENGTH | _scales(("km", 1000), ("ft feet", 0.3048))
+_ANGLE = _scales(("deg degree degrees dd decimaldegrees degn dege degreesnorth degreeseast n e dms", 1))
+_PRESSURE = _scales(("hpa mb mbar", 1), ("pa", 0.01), ("kpa", 10), ("inhg", 33.8639), ("mmhg", 1.333224))
+_TEMPERATURE = _scales(
+    ("c degc celsius", 1), ("k kelvin", 1, -ZERO_C_K), ("f degf fahrenheit", 1 / 1.8, -32 / 1.8)
+)
+_CLOCK = _scales(("utc gmt ut z gps gpst iso iso8601", 1))
+UNITS: dict[str, Scales] = {
+    **dict.fromkeys(("ztd", "sigma", "zhd", "zwd"), _LENGTH),
+    **dict.fromkeys(("height", "x", "y", "z"), _HEIGHT),
+    **dict.fromkeys(("lat", "lon"), _ANGLE),
+    **dict.fromkeys(("pressure", "sea_level_pressure"), _PRESSURE),
+    **dict.fromkeys(("temperature", "dew_point"), _TEMPERATURE),
+    **dict.fromkeys(("time", "date", "mjd", "hour"), _CLOCK),
+    "humidity": _scales(("pct percent", 1), ("fraction", 100)),
+    "rain": _scales(("mm", 1), ("cm", 10), ("in inch inches", INCH_MM)),
+    "wind": _scales(("ms mps", 1), ("kt kn knots", KNOT_M_S), ("kmh kph", 1 / 3.6), ("mph", 0.44704)),
+}
+TIME_PARTS = ("time", "date", "mjd", "year", "month", "day", "doy", "hour", "minute", "second")
+
+#: Spelled without spaces or punctuation. Names after a bar count only where none before it is in the header.
+_NAMES = {
+    "station": "station site stationid siteid stationcode sitecode code stat sta stn marker estacion estacao "
+    "| id stationname sitename markername | name",
+    "time": "datetime dateandtime timestamp epoch fechahora datahora utctime | time utc zeit uhrzeit hora heure "
+    "timeofday tiempo localtime timelocal",
+    "date": "date fecha datum",
+    "mjd": "mjd modifiedjuliandate",
+    "year": "year yyyy yr",
+    "month": "month",
+    "day": "day",
+    "doy": "doy dayofyear",
+    "hour": "hour hr hh",
+    "minute": "minute | min",
+    "second": "second seconds sec sod secondofday secondsofday | times",
+    "ztd": "ztd trotot zpd tzd zenithtotaldelay totalzenithdelay zenithtroposphericdelay zenithpathdelay "
+    "| zenithdelay totaldelay predictedztd ztdpredicted modelztd ztdmodel | delay total",
+    "sigma": "sigmaztd ztdsigma sigztd ztdsig ztdstd ztdstddev ztderror ztderr ztduncertainty "
+    "| sigma stddev stdev std rmserror rms formalerror uncertainty",
+    "zhd": "zhd trodry zenithhydrostaticdelay hydrostaticdelay drydelay | hydrostatic",
+    "zwd": "zwd trowet zenithwetdelay wetdelay | wet",
+    "lat": "lat latitude latitud breite",
+    "lon": "lon long lng longitude longitud laenge lange",
+    "height": "{ellipsoidal} | {msl} | height hgt ht h | elevation elev altitude alt altura hoehe hohe",
+    "x": "x ecefx xecef stax",
+    "y": "y ecefy yecef stay",
+    "z": "z ecefz zecef staz",
+    "pressure": "stationpressure surfacepressure qfe | pressure airpressure press pres | p",
+    "sea_level_pressure": "sealevelpressure slp mslp pmsl qff pressuremsl",
+    "temperature": "temperature airtemperature temp | t",
+    "dew_point": "dewpoint dewpointtemperature | td",
+    "humidity": "humidity relativehumidity rh",
+    "rain": "rain rainfall precipitation precip",
+    "wind": "wind windspeed",
+}
+QUANTITIES = tuple(_NAMES)
+_HEIGHT_WORDS = ("height", "hgt", "ht", "h", "elevation", "elev", "altitude", "alt")
+_HEIGHT_KINDS: dict[HeightKind, tuple[str, ...]] = {
+    "ellipsoidal": (
+        "ell",
+        "eli",
+        "ellip",
+        "ellips",
+        "ellipsoid",
+        "ellipsoidal",
+        "aboveellipsoid",
+        "wgs84",
+        "hae",
+    ),
+    "msl": ("msl", "amsl", "asl", "masl", "ortho", "orthometric", "sealevel", "abovesealevel", "abovemsl"),
+}
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
+
+
+class Name(NamedTuple):
+    quantity: str
+    #: Lower is surer.
+    rank: int
+    unit: str | None
+
+
+def squeezed(text: str) -> str:
+    """Lower-case letters and digits alone, without accents: 'Wind (m/s)' gives 'windms'."""
+    plain = unicodedata.normalize("NFKD", text[:200].replace("%", "pct").replace("º", "")).casefold()
+    return "".join(filter(str.isalnum, plain))
+
+
+@cache
+def _vocabulary() -> dict[str, Name]:
+    heights = {
+        kind: " ".join(f"{word}{mark} {mark}{word}" for word in _HEIGHT_WORDS for mark in marks)
+        for kind, marks in _HEIGHT_KINDS.items()
+    }
+    heights["ellipsoidal"] += " hae"
+    bare = {
+        name: Name(quantity, rank, None)
+        for quantity, tiers in _NAMES.items()
+        for rank, tier in enumerate(tiers.format(**heights).split("|"))
+        for name in tier.split()
+    }
+    with_units = {
+        f"{name}{joint}{unit}": found._replace(unit=unit)
+        for name, found in bare.items()
+        for unit in UNITS.get(found.quantity, ())
+        for joint in ("", "in")
+        if len(name + unit) > 2 or found.quantity in ("height", "temperature", "x", "y", "z")
+    }
+    return with_units | bare
+
+
+def recognise(heading: str) -> Name | None:
+    """What a column holds. Words in brackets that are no known unit are kept as its unit, to be refused later."""
+    if found := _vocabulary().get(squeezed(heading)):
+        return found
+    if (brackets := _BRACKETS.search(heading[:200])) and (
+        found := _vocabulary().get(squeezed(heading[: brackets.start()]))
+    ):
+        return found._replace(unit=found.unit or brackets[1].strip())
+    return None
+
+
+def unit_in(heading: str, quantity: str) -> str | None:
+    """The unit at the end of a heading that the user has named as `quantity`."""
+    if (found := recognise(heading)) and found.quantity == quantity:
+        return found.unit
+    brackets = _BRACKETS.search(heading[:200])
+    last = squeezed(brackets[1] if brackets else re.split(r"[\s_/]", heading.strip())[-1])
+    return last if last in UNITS.get(quantity, ()) and last != squeezed(heading) else None
+
+
+def height_kind_in(heading: str) -> HeightKind | None:
+    plain = squeezed(heading)
+    kinds = [kind for kind, marks in _HEIGHT_KINDS.items() if any(mark in plain for mark in marks)]
+    return kinds[0] if len(kinds) == 1 else None

@@ -1,0 +1,119 @@
+"""The position in each row of a table: geocentric, or latitude, longitude and a height of a known kind."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from tropocert.arrays import Floats
+from tropocert.errors import InputError
+from tropocert.formats.base import HeightKind, Role
+from tropocert.formats.delay_rows import HEIGHTS_M
+from tropocert.formats.table_body import Body, is_blank, plain
+from tropocert.formats.table_names import height_kind_in, squeezed
+from tropocert.formats.table_units import converted, stated_unit
+from tropocert.models.geodesy import geodetic
+
+_PART = r"(\d+(?:[.,]\d+)?)"
+_ANGLE = re.compile(
+    rf"([-+nsew]?) ?{_PART}(?:[°º˚d: ] *(?:{_PART}(?:['′’m: ] *(?:{_PART}(?:[\"″”]|'')?)?)?)?)? *([nsew]?)"
+)
+_NO_HEIGHT_M = (-999.0, -999.9, -9999.0, -9999.9, 9999.0, -99999.0)
+
+
+def positions(body: Body, role: Role) -> tuple[Floats, HeightKind] | None:
+    """Latitude, longitude and height, a row each, with NaN where a row has none. None if no column gives them."""
+    have = body.columns.keys()
+    geographic = have >= {"lat", "lon", "height"}
+    if have >= {"x", "y", "z"} and ((found := _geocentric(body, not geographic)) is not None):
+        return found, "ellipsoidal"
+    if not geographic:
+        return None
+    kind = _height_kind(body, role)
+    height = body.numbers("height")
+    height_m = converted(
+        np.where(np.isin(height, _NO_HEIGHT_M), np.nan, height), "height", stated_unit(body, "height") or "m"
+    )
+    table = np.column_stack([_angles(body, "lat", "ns"), _angles(body, "lon", "ew"), height_m])
+    for at, name, (low, high), cure in (
+        (0, "lat", (-90, 90), "Are latitude and longitude swapped? `columns` sets them."),
+        (1, "lon", (-360, 360), "Give degrees, east positive."),
+        (2, "height", HEIGHTS_M, "Check its unit, which `units` sets, and `decimal`."),
+    ):
+        if (wrong := (table[:, at] < low) | (table[:, at] > high)).any():
+            row = int(wrong.argmax())
+            raise body.error(f"{body.cells[name][row][:30]} in {body.label(name)} is impossible", row, cure)
+    table[(table[:, 0] == 0) & (table[:, 1] == 0)] = np.nan
+    return table, kind
+
+
+def _geocentric(body: Body, required: bool) -> Floats | None:
+    """None if the columns are something else, such as map coordinates, or have gaps that the others may fill."""
+    xyz = np.column_stack(
+        [converted(body.numbers(axis), axis, stated_unit(body, axis) or "m") for axis in "xyz"]
+    )
+    xyz[~xyz.any(axis=1)] = np.nan
+    distinct, index = np.unique(np.nan_to_num(xyz), axis=0, return_inverse=True)
+    table = np.array([geodetic(*point) for point in distinct.tolist()]).reshape(-1, 3)[index]
+    table[np.isnan(xyz).any(axis=1)] = np.nan
+    wrong = (table[:, 2] < HEIGHTS_M[0]) | (table[:, 2] > HEIGHTS_M[1])
+    if not required and (wrong.any() or np.isnan(table).any()):
+        return None
+    if wrong.any():
+        cure = "Give geocentric coordinates in metres, or name lat, lon and height in `columns`."
+        raise body.error("X, Y and Z are not on the Earth's surface", int(wrong.argmax()), cure)
+    return table
+
+
+def _height_kind(body: Body, role: Role) -> HeightKind:
+    """The two kinds differ by up to 100 m, which is 3 cm of delay."""
+    column = body.columns["height"]
+    keys = [key for key, value in body.options.columns.items() if value in (column.at + 1, column.heading)]
+    stated = height_kind_in(" ".join([column.heading, *keys]))
+    if body.options.height_kind and stated not in (None, body.options.height_kind):
+        cause = f"`height_kind` is {body.options.height_kind} but {body.label('height')} is {stated}"
+        raise body.error(cause, None, "Mend whichever is wrong.")
+    if kind := body.options.height_kind or stated:
+        return kind
+    # Geodesists write h for the ellipsoidal height and H for the other; RAiDER heads the former Hgt_m.
+    from_raider = {"id", "hgtm"} <= set(map(squeezed, body.header.cells))
+    if (
+        re.match(r"h(?![A-Za-z])", column.heading)
+        or from_raider
+        or "ellip" in body.header.grid.file.lower().split("/")[-1]
+    ):
+        body.notes.append("Heights are taken as ellipsoidal, by the name of their column or file.")
+        return "ellipsoidal"
+    if role == "weather":
+        body.notes.append("Heights are taken as above sea level, as weather services give them.")
+        return "msl"
+    cause = f"{body.label('height')} may be above the ellipsoid or above sea level"
+    raise body.error(
+        cause, None, 'Set `height_kind` to "ellipsoidal" or "msl", or head it height_ell_m or height_msl_m.'
+    )
+
+
+def _angles(body: Body, quantity: str, hemispheres: str) -> Floats:
+    stated_unit(body, quantity)
+    try:
+        return body.numbers(quantity)
+    except InputError:
+        values = [_degrees(cell, hemispheres) for cell in body.cells[quantity]]
+    if None in values:
+        row = values.index(None)
+        cause = f"'{body.cells[quantity][row][:30]}' in {body.label(quantity)} is not an angle"
+        raise body.error(cause, row, "Write it like -31.9729, 31.9729 S or 31°58'22\" S.")
+    return np.array(values, float)
+
+
+def _degrees(cell: str, hemispheres: str) -> float | None:
+    if is_blank(plain(cell)):
+        return np.nan
+    if not (match := _ANGLE.fullmatch(" ".join(cell[:60].lower().replace("−", "-").split()))):
+        return None
+    marks = (match[1] + match[5]).strip("+")
+    degrees, minutes, seconds = (float(part.replace(",", ".")) for part in match.groups("0")[1:4])
+    if marks not in ("", "-", *hemispheres) or minutes >= 60 or seconds > 60:
+        return None
+    return (degrees + minutes / 60 + seconds / 3600) * (-1 if marks in ("-", "s", "w") else 1)
