@@ -47,8 +47,8 @@ def run(
 ) -> Json:
     """Analyses a study, writes its output folder with the dossier, and returns the content of results.json.
 
-    Without a study it runs the built-in simulated example, whose files it leaves in `out`/example. A failed
-    check is a result (see "verdict") and raises nothing.
+    Without a study it runs the built-in simulated example, whose files it leaves in `out`/example.
+    A failed check is a result (see "verdict") and raises nothing.
     """
     from tropocert.report.render import require_pango
 
@@ -68,7 +68,7 @@ def analyse(
     out: PathLike | None = None,
     **options: Unpack[Options],
 ) -> Json:
-    """As `run` without the dossier. Given `out`, it stores the results there, for `report` to render."""
+    """As `run` without the dossier. Given `out`, it stores the results there for `report` to render."""
     return _execute(study, stages, None if out is None else Path(out), None, options)
 
 
@@ -134,7 +134,7 @@ def _execute(
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
     wanted = with_needs(STAGES if stages is None else stages)
-    study_file = open_study(study, out) if study or not render else None
+    study_file = open_study(study, out) if study or not out else None
     with ExitStack() as stack:
         draft = out and stack.enter_context(publishing(out, study_file.own_files() if study_file else ()))
         if study_file is None:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from tropocert.arrays import Json
 
 _MOST_WARNINGS, _MOST_PATTERNS = 20, 4
+_DOSSIER, _STUDY = Path("dossier"), Path("study.toml")
 _Store = Annotated[
     Path | None,
     typer.Option("--out", "-o", metavar="DIR", help="Store the results there, without a dossier."),
@@ -31,9 +32,10 @@ def run(
             show_default=False,
         ),
     ] = None,
-    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The output folder.")] = Path(
-        "dossier"
-    ),
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The output folder.")] = _DOSSIER,
+    no_dossier: Annotated[
+        bool, typer.Option("--no-dossier", help="Store the results only; `report` can render them later.")
+    ] = False,
     set_aside_broken: SetAsideBroken = False,
     as_json: AsJson = False,
     jobs: Jobs = None,
@@ -45,15 +47,13 @@ def run(
     from tropocert import api
 
     with options.running(jobs, scheduler, cache, no_cache, set_aside_broken) as how:
-        document = api.run(study or (), out=out, **how)
-    _show(document, "summary", as_json, f"Wrote {out / 'dossier.pdf'}")
+        document = (api.analyse if no_dossier else api.run)(study or (), out=out, **how)
+    _show(document, "summary", as_json, f"Wrote {out / ('results.json' if no_dossier else 'dossier.pdf')}")
 
 
 def init(
     data: Annotated[list[Path], typer.Argument(help="Data files and folders.", show_default=False)],
-    out: Annotated[Path, typer.Option("--out", "-o", metavar="FILE", help="The new file.")] = Path(
-        "study.toml"
-    ),
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="FILE", help="The new file.")] = _STUDY,
 ) -> None:
     """Write a commented study file for the data found."""
     from tropocert import api
@@ -98,7 +98,7 @@ def screen(
     cache: Cache = None,
     no_cache: NoCache = False,
 ) -> None:
-    """Judge the doubtful days, and write a decisions file for those that need an engineer."""
+    """Judge doubtful days, and list those that need an engineer."""
     from tropocert import api
     from tropocert.screening.stub import STUB_NAME
 

@@ -17,7 +17,7 @@ DOWNLOAD_LOG = "downloads.jsonl"
 
 #: Companions of data that a folder or a glob sweeps up. A file that the study names outright is always read.
 _NOT_DATA = re.compile(
-    r"(?i)[.~]|(?:readme|licen[cs]e|md5sums|sha\d*sums|thumbs\.db$|desktop\.ini$|downloads\.jsonl$)"
+    r"(?i)[.~]|(?:readme|licen[cs]e|md5sums|sha\d*sums|thumbs\.db$|desktop\.ini$|downloads\.jsonl$|decisions\b|reviews?\b)"
 )
 _NOT_DATA_ENDINGS = (".part", ".md", ".pdf", ".png", ".jpg", ".toml", ".py", ".sh", ".md5", ".sha256")
 #: Station and year in the names of daily files: IGS short, NGL, and IGS or JPL long.
