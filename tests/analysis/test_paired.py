@@ -85,7 +85,7 @@ def test_the_hull_is_exact_at_every_small_size(shape):
 
 
 def test_a_tie_takes_the_smallest_sigma():
-    bound = minimum_bias([0.09, 0.1, 0.12])
+    bound = minimum_bias([0.05, 0.1, 0.12])
     assert (bound.beta_m, bound.sigma_m) == pytest.approx((0.1, 0.02 / norm.ppf(0.75)))
 
 

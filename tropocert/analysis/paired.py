@@ -1,7 +1,7 @@
 """Paired Gaussian bounds: Lai, Blanch and Walter (2023), sections V and VI.
 
-(β, σ) is a paired bound when |x − σz| ≤ β at every point of the quantile plot. The paper searches for it. Each
-point is a linear constraint on (β, σ), so here the three problems are solved exactly, and no sample is dropped.
+(β, σ) is a paired bound when |x − σz| ≤ β at every point of the quantile plot. The paper searches for it.
+Each point is a linear constraint on (β, σ), so here the three problems are solved exactly, on every sample.
 A bound describes the sample: it says nothing of probabilities that the sample is too short to resolve.
 """
 

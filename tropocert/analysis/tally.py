@@ -16,7 +16,7 @@ _MOST_DENSE_CELLS = 100_000
 
 @dataclass(frozen=True)
 class Tally:
-    """`count` values lie in [cell, cell + 1)·width. The cells are whole numbers that ascend, and none is empty."""
+    """`count` values lie in [cell, cell + 1)·width. The cells are whole, ascending and never empty."""
 
     width: float
     cell: Floats

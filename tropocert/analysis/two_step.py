@@ -1,7 +1,7 @@
 """The two-step Gaussian bound: Blanch, Walter and Enge, IEEE Trans. Aerosp. Electron. Syst. 55(4).
 
-Each tail is bounded first by a symmetric unimodal distribution with excess mass ε, and then by a Gaussian with
-the same centre. The result bounds the tails beyond that centre. It is not a paired bound.
+Each tail is bounded first by a symmetric unimodal distribution with excess mass ε, and then by a Gaussian
+with the same centre. The result bounds the tails beyond that centre. It is not a paired bound.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
 @dataclass(frozen=True)
 class TailBound:
-    """(1 + ε)·Q((x − bias)/σ) is at least the share of samples at or beyond x, for every x beyond the bias."""
+    """(1 + ε)·Q((x − bias)/σ) is at least the share of samples at or beyond x, for all x beyond the bias."""
 
     bias_m: float
     sigma_m: float
@@ -86,7 +86,7 @@ def gaussian_sigma(half: Unimodal) -> float:
 
 
 def worst_ratio(sorted_m: Floats, bias_m: float, sigma_m: float, excess_mass: float) -> float:
-    """The largest ratio of the sample's survival function to the bound's, over all samples beyond the bias."""
+    """The largest ratio of the sample's survival function to the bound's, at any sample beyond the bias."""
 
     def ratio(x_m: Floats, share: Floats) -> Floats:
         with np.errstate(divide="ignore"):

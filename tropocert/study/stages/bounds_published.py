@@ -81,7 +81,7 @@ def screened_fits(summaries: Mapping[str, Mapping[str, ModelSummary]], model: st
 
 
 def test(network: Network, published: Json) -> list[Check]:
-    """Test each overall and group bound by its envelope. A station outside every group meets only the first."""
+    """Test each bound by its envelope. A station outside every group meets only the overall one."""
     summaries = network.summaries("bounds")
     checks = []
     for model, parts in published["models"].items():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,7 @@ from tropocert.analysis.paired_hull import QuantilePoints, first_rows, hull, thi
 from tropocert.analysis.sample_size import effective_sample_size
 from tropocert.analysis.two_step import TailBound, two_step
 from tropocert.arrays import Floats, Ints
+from tropocert.study import codec
 from tropocert.times import year_slices
 
 if TYPE_CHECKING:
@@ -42,7 +44,7 @@ class Fit:
         return (Constraints.paired if self.bound else Constraints.envelope)(self.points)
 
     def envelope_bias(self, sigma_m: float) -> tuple[float, int]:
-        """The least β whose envelope holds every sample at this σ, and the epoch of the sample that sets it."""
+        """The least β whose envelope holds every sample at this σ, and the epoch that sets it."""
         beta_m, point = Constraints.envelope(self.points).constant_sigma(sigma_m)
         return beta_m, int(self.time_s[point])
 
@@ -58,11 +60,17 @@ class Year:
 @dataclass(frozen=True)
 class Screened:
     fit: Fit
-    years: list[Year]
+    #: Decoding the years is most of the cost of loading a summary, and only `combine` needs them.
+    encoded_years: bytes
     drawn: QuantilePoints
     effective_n: float
     #: The negative and the positive tail; None under `FEWEST_SAMPLES`.
     tails: tuple[TailBound, TailBound] | None
+
+    @cached_property
+    def years(self) -> list[Year]:
+        years: list[Year] = codec.decode(memoryview(self.encoded_years))
+        return years
 
 
 @dataclass(frozen=True)
@@ -89,7 +97,7 @@ def _screened(residuals: Residuals, excess_mass: float) -> Screened:
     whole = _fit(residuals.time_s, residuals.total_m, residuals.sorted_m, outward_only=False)
     return Screened(
         fit=whole,
-        years=_years(residuals, whole),
+        encoded_years=codec.encode(_years(residuals, whole)),
         drawn=thinned(residuals.sorted_m, _DRAWN_POINTS),
         effective_n=effective_sample_size(residuals.time_s, residuals.total_m),
         tails=two_step(residuals.sorted_m, excess_mass) if whole.bound else None,
