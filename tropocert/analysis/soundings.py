@@ -6,7 +6,7 @@ weather is, since the unusual ones set the bound.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ LOW_HUMIDITY_TOP = "sounding whose humidity ends too low"
 WIDE_GAP = "sounding with a gap of over 210 hPa"
 IMPOSSIBLE = "sounding with impossible values"
 INCONSISTENT = "sounding whose heights contradict its pressures"
+ELSEWHERE = "sounding launched away from the station"
 
 #: Humidity must reach this pressure and this share of the surface's, unless the air is too cold to hold any.
 _HUMIDITY_TOP_HPA, _HUMIDITY_TOP_SHARE, _DRY_COLD_K = 500.0, 0.55, 238.0
@@ -35,6 +36,8 @@ _SUPERSATURATION, _VAPOUR_SLACK_HPA = 1.1, 0.1
 #: 50 m is 6 hPa of surface pressure, or 14 mm of delay.
 _HEIGHT_TOLERANCE_M = 50.0
 _HEIGHTS_COMPARED = 3
+#: A launch site that has moved up or down by less than this is carried to the station's height.
+_SAME_STATION_M = 150.0
 
 
 @dataclass(frozen=True)
@@ -47,8 +50,34 @@ class Levels:
     vapour_hpa: Floats
 
 
-def usable_profile(levels: Levels) -> Profiles | str:
-    """One profile, or the reason for setting it aside. Its heights are NaN if the sounding reports none."""
+@dataclass(frozen=True)
+class Ascent:
+    """A complete sounding, and what it says of the geopotential height that it started from."""
+
+    #: Its heights count from the launch.
+    profile: Profiles
+    #: The surface level's, often NaN.
+    reported_m: float
+    #: What the lowest reported heights aloft imply, if there are any.
+    implied_m: Floats
+
+    @property
+    def likely_m(self) -> float:
+        use_implied = np.isnan(self.reported_m) and len(self.implied_m)
+        return float(np.median(self.implied_m)) if use_implied else self.reported_m
+
+    def at_station(self, station_m: float) -> Profiles | str:
+        """Heights aloft are wrong far more often than the barometer is, so they only check the launch."""
+        launch_m = station_m if np.isnan(self.reported_m) else self.reported_m
+        if abs(launch_m - station_m) > _SAME_STATION_M:
+            return ELSEWHERE
+        if len(self.implied_m) and np.abs(self.implied_m - launch_m).min() > _HEIGHT_TOLERANCE_M:
+            return INCONSISTENT
+        return replace(self.profile, geopotential_m=launch_m + self.profile.geopotential_m)
+
+
+def ascent(levels: Levels) -> Ascent | str:
+    """The sounding with its gaps filled, or the reason for setting it aside."""
     measured = (levels.pressure_hpa > 0) & np.isfinite(levels.temperature_k)
     if not measured[1:].any():
         return NO_TEMPERATURE
@@ -63,14 +92,12 @@ def usable_profile(levels: Levels) -> Profiles | str:
     vapour_hpa = _filled(pressure_hpa, vapour_hpa)
     above_ground_m = rise_m(pressure_hpa, temperature_k, vapour_hpa)
 
-    ground_m = levels.geopotential_m[0]
     implied_m = (levels.geopotential_m[rows] - above_ground_m)[1:]
-    implied_m = implied_m[np.isfinite(implied_m)][:_HEIGHTS_COMPARED]
-    if len(implied_m) and np.isnan(ground_m):
-        ground_m = np.sort(implied_m)[(len(implied_m) - 1) // 2]
-    elif len(implied_m) and np.abs(implied_m - ground_m).min() > _HEIGHT_TOLERANCE_M:
-        return INCONSISTENT
-    return Profiles(*np.array([pressure_hpa, temperature_k, vapour_hpa, ground_m + above_ground_m])[:, None])
+    return Ascent(
+        Profiles(*np.array([pressure_hpa, temperature_k, vapour_hpa, above_ground_m])[:, None]),
+        levels.geopotential_m[0],
+        implied_m[np.isfinite(implied_m)][:_HEIGHTS_COMPARED],
+    )
 
 
 def _fault(pressure_hpa: Floats, temperature_k: Floats, vapour_hpa: Floats) -> str | None:

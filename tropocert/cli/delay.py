@@ -22,7 +22,7 @@ def delay(
     lat: Annotated[float, typer.Option(metavar="DEG", help="Latitude, north positive.")],
     lon: Annotated[float, typer.Option(metavar="DEG", help="Longitude, east positive.")],
     time: Annotated[str, typer.Option(metavar="UTC", help="Such as 2024-07-01 or 2024-07-01T12:00.")],
-    model: Annotated[str, typer.Argument(metavar="[MODEL]", help=_MODELS)] = "unb3",
+    model: Annotated[str, typer.Argument(metavar="MODEL", help=_MODELS)] = "unb3",
     height_ell: Annotated[float | None, typer.Option(metavar="M", help="Height above the ellipsoid.")] = None,
     height_msl: Annotated[float | None, typer.Option(metavar="M", help="Or height above sea level.")] = None,
     elevation: Annotated[float, typer.Option(metavar="DEG", help="The satellite's elevation.")] = 90.0,

@@ -3,26 +3,26 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from tropocert.analysis.profiles import Profiles, geometric_m, geopotential_m, rise_m
-from tropocert.analysis.soundings import Levels, usable_profile
+from tropocert.analysis.profiles import Profiles, geometric_m, geopotential_m
+from tropocert.analysis.soundings import ELSEWHERE, Ascent, Levels, ascent
 from tropocert.errors import InputError
 from tropocert.formats import reference_rows
 from tropocert.formats.base import Document, Reading, ReadOptions, Series, Site
 from tropocert.models.geodesy import distance_km, wrapped_lon_deg
 
 NO_TIME = "sounding without a time"
-ELSEWHERE = "sounding launched away from the station"
-#: A launch site that has moved this little is still the station, and its profiles are carried to one height.
-_SAME_KM, _SAME_HEIGHT_M = 30.0, 150.0
+#: A launch site that has moved this little is still the station.
+_SAME_KM = 30.0
 _NOTE = (
-    "A row is one sounding, integrated from the station's height, with the air above its last level added."
+    "A row is one sounding, integrated from the station's height, with the air above its last level added. "
+    "Soundings come a few times a day at most, so they can miss the worst hour of a storm."
 )
 
 
@@ -36,7 +36,7 @@ class Sounding(NamedTuple):
     height_m: float | None = None
 
 
-Usable = list[tuple[Sounding, Profiles]]
+Usable = list[tuple[Sounding, Ascent]]
 
 
 def gathered(
@@ -46,16 +46,16 @@ def gathered(
     by_station: dict[str, Usable] = defaultdict(list)
     for sounding in soundings:
         reading.rows_read += 1
-        profile = NO_TIME if sounding.time_s is None else usable_profile(sounding.levels)
-        if isinstance(profile, str):
-            reading.set_aside[profile] += 1
+        outcome = NO_TIME if sounding.time_s is None else ascent(sounding.levels)
+        if isinstance(outcome, str):
+            reading.set_aside[outcome] += 1
         else:
-            by_station[sounding.station].append((sounding, profile))
+            by_station[sounding.station].append((sounding, outcome))
     for station, usable in by_station.items():
         site = _site(document, station, usable, options)
-        here = _launched_at(site, usable)
-        if len(here) < len(usable):
-            reading.set_aside[ELSEWHERE] += len(usable) - len(here)
+        pairs = list(zip((sounding for sounding, _ in usable), _at_station(site, usable), strict=True))
+        reading.set_aside.update(reason for _, reason in pairs if isinstance(reason, str))
+        here = [(sounding, profile) for sounding, profile in pairs if not isinstance(profile, str)]
         if here:
             reading.series.append(_series(site, here, options.elevation_deg))
     return reading
@@ -70,7 +70,7 @@ def _site(document: Document, station: str, usable: Usable, options: ReadOptions
     for listed in chain((site for site in options.sites if site.code == station), by_number):
         if usual is None or distance_km(*usual, listed.lat_deg, listed.lon_deg) <= _SAME_KM:
             return replace(listed, code=station)
-    heights_m = np.array([profile.geopotential_m[0, 0] for _, profile in usable])
+    heights_m = np.array([one.likely_m for _, one in usable])
     if usual is None or np.isnan(heights_m).all():
         cause = f"the file does not say where station {station} is, and the delay depends on gravity there"
         raise InputError(cause, document.name, cure=reference_rows.LIST_CURE)
@@ -80,21 +80,15 @@ def _site(document: Document, station: str, usable: Usable, options: ReadOptions
     return Site(station, usual[0], wrapped_lon_deg(usual[1]), height_m, "msl")
 
 
-def _launched_at(site: Site, usable: Usable) -> Usable:
-    """A sounding that reports no height at all is taken to start at the station's."""
-    ground_m = geopotential_m(reference_rows.place_of(site).height_msl_m, site.lat_deg)
+def _at_station(site: Site, usable: Usable) -> Iterator[Profiles | str]:
+    station_m = geopotential_m(reference_rows.place_of(site).height_msl_m, site.lat_deg)
     lat_deg, lon_deg = np.transpose([one.position or (site.lat_deg, site.lon_deg) for one, _ in usable])
     near = distance_km(lat_deg, lon_deg, site.lat_deg, site.lon_deg) <= _SAME_KM
-    here = []
-    for (sounding, profile), is_near in zip(usable, near, strict=True):
-        if np.isnan(profile.geopotential_m[0, 0]):
-            profile = replace(profile, geopotential_m=ground_m + rise_m(*profile.quantities[:3]))
-        if is_near and abs(profile.geopotential_m[0, 0] - ground_m) <= _SAME_HEIGHT_M:
-            here.append((sounding, profile))
-    return here
+    for (_, one), is_near in zip(usable, near, strict=True):
+        yield one.at_station(station_m) if is_near else ELSEWHERE
 
 
-def _series(site: Site, usable: Usable, elevation_deg: float | None) -> Series:
+def _series(site: Site, usable: list[tuple[Sounding, Profiles]], elevation_deg: float | None) -> Series:
     profiles = [profile for _, profile in usable]
     step = max(1, reference_rows.LEVELS_AT_ONCE // max(one.pressure_hpa.size for one in profiles))
     parts = [
