@@ -1,11 +1,10 @@
 """Times a GEV fit with a 1,000-draw interval against pyextremes, on the same annual maxima in one run.
 
     python -m venv /tmp/pyextremes && /tmp/pyextremes/bin/pip install pyextremes
-    python benchmarks/gev.py /tmp/pyextremes/bin/python
+    python -m benchmarks.gev /tmp/pyextremes/bin/python
 
-pyextremes is not a dependency, so it runs in a Python of its own. It spreads its draws over processes, so both
-sides are measured in processor time, children included, and without their imports. The exit status is 1 if the
-ratio is under the target, or if the two disagree on the level.
+pyextremes is not a dependency, so it runs in a Python of its own. It spreads its draws over processes, so
+both sides are measured in processor time, children included, and without their imports.
 """
 
 from __future__ import annotations
@@ -14,11 +13,11 @@ import argparse
 import json
 import statistics
 import subprocess
-import sys
 import time
 
 import numpy as np
 
+from benchmarks.timing import judge
 from tropocert.analysis.gev import standard_quantile
 from tropocert.analysis.gev_interval import fit_with_interval
 from tropocert.arrays import Floats, Json
@@ -69,7 +68,7 @@ def peer(python: str, maxima_m: Floats) -> Json:
     return found
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("python", help="a Python that has pyextremes")
     parser.add_argument("--years", type=int, default=20, help="the number of annual maxima")
@@ -81,10 +80,10 @@ def main() -> int:
         print(
             f"{name:18}{run['seconds']:9.3f} s   {run['level']:.4f} m ({run['low']:.4f} to {run['high']:.4f})"
         )
-    ratio = other["seconds"] / own["seconds"]
-    print(f"{ratio:,.0f} times faster; the target is {TARGET}")
-    return int(ratio < TARGET or abs(own["level"] - other["level"]) > AGREEMENT_M)
+    if abs(own["level"] - other["level"]) > AGREEMENT_M:
+        raise SystemExit("the two disagree on the level, so their times cannot be compared")
+    judge("GEV fit and interval", other["seconds"] / own["seconds"], "times faster", at_least=TARGET)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

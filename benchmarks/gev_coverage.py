@@ -1,6 +1,6 @@
-"""Measures how often the 95 % interval of a 25-year level holds the true one, on records drawn from a known GEV.
+"""Measures how often the 95 % interval of a 25-year level holds the true one, on records of known law.
 
-python benchmarks/gev_coverage.py
+python -m benchmarks.gev_coverage
 """
 
 from __future__ import annotations

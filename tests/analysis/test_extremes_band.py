@@ -29,7 +29,7 @@ def series(years, seed=0, per_day=4):
     ],
 )
 def test_rozsas_table_gives_his_constant_models(model, constant_m):
-    assert K == pytest.approx(norm.isf(1e-7))
+    assert norm.sf(K) == pytest.approx(1e-7, rel=1e-6)
     assert model.constant_sigma_m == pytest.approx(constant_m, abs=5e-5)
     assert model.sigma_m(np.arange(0, 366, 0.05)).max() == pytest.approx(model.constant_sigma_m)
 

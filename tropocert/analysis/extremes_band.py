@@ -1,4 +1,4 @@
-"""From a band's station-days to its seasonal model (Rózsa 2018, section 3.2), with rules for short records."""
+"""From a band's station-days to its seasonal model (Rózsa 2018, section 3.2), even on short records."""
 
 from __future__ import annotations
 
@@ -98,8 +98,9 @@ def calendar_years(days: Daily, season_coverage: float) -> Years:
 
 def _require_years(years: Years, rules: Rules) -> None:
     if len(years.complete) < rules.min_years:
+        with_data = len(years.complete) + len(years.incomplete)
         raise NoModelError(
-            f"{len(years.complete)} of {counted(len(years.complete) + len(years.incomplete), 'year')} with data "
+            f"{len(years.complete)} of {counted(with_data, 'year')} with data "
             f"{'covers' if len(years.complete) == 1 else 'cover'} every season; a fit needs {rules.min_years}"
         )
 
@@ -112,7 +113,7 @@ def annual_maxima(year: Ints, values: Floats, years: list[int]) -> Floats:
 
 
 def fit_band(days: Daily, rules: Rules) -> BandFit:
-    """Raises NoModelError. Incomplete years shape σ(D) and can raise a level, but stay out of the GEV fits."""
+    """Raises NoModelError. Incomplete years shape σ(D) and can raise a level, but enter no GEV fit."""
     if not len(days.day):
         raise NoModelError("there are no residuals")
     years = calendar_years(days, rules.season_coverage)

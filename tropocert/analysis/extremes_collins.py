@@ -67,7 +67,7 @@ def moments(days: Daily) -> Moments:
 
 
 def probability_plot(residuals: Tally) -> tuple[Floats, Floats]:
-    """Normal quantiles, evenly spaced from the smallest sample's to the largest's, and the residual at each."""
+    """Normal quantiles, evenly spaced from the least sample's to the greatest's, and each one's residual."""
     size = int(residuals.count.sum())
     reach = float(ndtri(size / (size + 1)))
     z = np.linspace(-reach, reach, min(_PLOT_POINTS, size))

@@ -20,7 +20,7 @@ from tropocert.times import DAY_S, YEAR_DAYS, day_of_year
 
 #: The Gaussian quantile at 1 − 10⁻⁷: 5.199.
 K = NormalDist().inv_cdf(1 - 1e-7)
-#: The fitted σ(D) is flattened until it stays above this share of its mean, since the residuals are divided by it.
+#: The residuals are divided by σ(D), so it is flattened until it stays above this share of its mean.
 LEAST_SHARE_OF_MEAN = 0.25
 #: With fewer stations than this on a typical date, one date shows too little of the band's spread.
 STATIONS_FOR_SINGLE_DATES = 30
@@ -116,7 +116,7 @@ def band_spread(days: Daily) -> Spread:
 
 
 def fit_seasonal(day: Floats, sigma_m: Floats) -> tuple[SeasonalSigma, bool]:
-    """Least squares, linear at each phase of a quarter-day scan; and whether the curve had to be flattened."""
+    """Least squares, linear at each phase of a quarter-day scan; and whether the curve was flattened."""
     basis = _harmonics(day).T
     # At a given phase, the three terms are fixed mixtures of the five harmonics.
     phase = _harmonics(_PHASES_DAY).T

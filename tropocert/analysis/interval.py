@@ -1,7 +1,7 @@
 """Interval arithmetic on arrays (Moore 1966), as far as Saastamoinen's formula needs it.
 
-A formula in which each variable stands once gives its exact image. The ends are rounded to nearest, not outward:
-a caller that wants a guarantee calls `widened` once, on its result. NaN stands for "no interval" and spreads.
+A formula in which each variable stands once gives its exact image. The ends are rounded to nearest, not
+outward, so a caller widens its result once. NaN stands for "no interval" and spreads.
 """
 
 from __future__ import annotations

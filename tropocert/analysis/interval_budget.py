@@ -2,8 +2,8 @@
 
     d = β₁·(1 + β₂·cos 2φ + β₃·H)·(m_h·p + m_w·(β₄/T + β₅)·e)
 
-with mapping factors of 1 at the zenith. The paper's other four factors, the elevation and the three constants of
-the refraction, enter only through tan z, which is zero there.
+with mapping factors of 1 at the zenith. The paper's other four factors, the elevation and the three
+constants of the refraction, enter only through tan z, which is zero there.
 """
 
 from __future__ import annotations

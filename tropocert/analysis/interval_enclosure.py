@@ -1,4 +1,4 @@
-"""How intervals fare against residuals: the bound-minus-residual values of Su and Schön (2022), equation 9."""
+"""Intervals against residuals: the bound-minus-residual values of Su and Schön (2022), equation 9."""
 
 from __future__ import annotations
 

@@ -11,7 +11,7 @@ from tropocert.arrays import Floats, Mask
 from tropocert.models.geodesy import distance_km
 
 STEP_DEG = 0.25
-#: The step is doubled until the map has no more nodes than this: about the area of the contiguous United States.
+#: The step is doubled until the map has no more nodes than this: about the contiguous United States.
 MOST_NODES = 15_000
 
 

@@ -72,7 +72,7 @@ def _window_ends(day: Ints, values: Floats, last_day: Ints, rule: WindowRule) ->
 
 
 def _block_ends(day: Ints, values: Floats, rule: WindowRule) -> Floats:
-    """Window i holds the days from i to i + rule.days − 1. Counts by day and step stand in for sorting each."""
+    """Window i holds the days from i to i + rule.days − 1. Counts by day and step replace sorting."""
     days = _BLOCK_DAYS + rule.days - 1
     starts = np.flatnonzero(np.diff(day, prepend=-1))
     lows, highs = np.full(days, np.inf), np.full(days, -np.inf)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from tropocert.arrays import Json
 from tropocert.cli.views.table import Table, number
-from tropocert.study.stages.extremes_published import band_name
 
 
 def tables(document: Json) -> list[Table]:
@@ -20,7 +19,7 @@ def tables(document: Json) -> list[Table]:
         else f"No band has a model: a fit needs {settings['min_years']} years that cover every season.",
     )
     # The reason lies in the reference data, so it is mostly the same for every model.
-    reasons = dict.fromkeys((band_name(band), band["reason"]) for _, band in bands if band["reason"])
+    reasons = dict.fromkeys((band["name"], band["reason"]) for _, band in bands if band["reason"])
     refused = [Table("Bands without a model", ["Band", "Reason"], list(reasons))] if reasons else []
     beyond = Table(
         f"Residuals beyond ±{settings['cutoff_m']:g} m",
@@ -34,7 +33,7 @@ def _model_row(name: str, band: Json) -> list[str]:
     bsm = band["bsm"]
     return [
         name,
-        band_name(band),
+        band["name"],
         str(len(band["complete_years"])),
         *(number(1000 * bsm[key], 1) for key in ("offset_m", "mean_sigma_m", "annual_m", "semiannual_m")),
         number(bsm["phase_day"], 0),

@@ -17,8 +17,8 @@ class IntervalsSettings(Section):
     )
     map_date: date | None = Field(
         default=None,
-        description="The day to map. By default, of the days with the most weather stations, the one with the "
-        "widest intervals.",
+        description="The day to map. By default, of the days with the most weather stations, the one with "
+        "the widest intervals.",
     )
     map_window: Literal["centred", "trailing"] = Field(
         default="centred", description="The map's window: centred or trailing."

@@ -15,7 +15,7 @@ from tropocert.models.mops_mapping import ZENITH_SIGMA_M
 from tropocert.study.network import Network, Results
 from tropocert.study.stages.extremes_band import STANFORD_CELL_M, BandResult, analyse_band
 from tropocert.study.stages.extremes_checks import test
-from tropocert.study.stages.extremes_position import position_biases
+from tropocert.study.stages.extremes_position import height_biases
 from tropocert.study.stages.extremes_published import PUBLISHED_KEY, Band, Bsm, Published, band_name, members
 from tropocert.study.stages.extremes_slant import slant_finding, slant_rows
 from tropocert.study.stages.extremes_summary import COMPONENTS, ModelSummary, of_model, summarise
@@ -35,14 +35,14 @@ def combine(network: Network, results: Results) -> None:
     settings = network.study.extremes
     rules = Rules(settings.return_period_years, settings.min_years, settings.season_coverage)
     summaries = network.summaries("extremes")
-    position, position_points = network.cached(position_biases, network.study.protection.mask_deg)
+    sky = network.study.protection
     results.document["extreme_values"] = {
         **settings.model_dump(),
         "k": K,
         "confidence": CONFIDENCE,
         "advised_years": ADVISED_YEARS,
         "mops_sigma_m": ZENITH_SIGMA_M,
-        "position_bias": position,
+        "height_bias": network.cached(height_biases, sky.mask_deg, sky.grid_deg, 60 * sky.step_min),
     }
     plots: Json = {"bands": [], "stanford": {}, "stanford_cell_m": STANFORD_CELL_M, "tails": {}}
     for model in network.models:
@@ -63,7 +63,7 @@ def combine(network: Network, results: Results) -> None:
         if finding := slant_finding(network, model, bands, stations):
             results.findings.append(finding)
         _add_plots(plots, model, analysed)
-    results.plots["extremes"] = plots | {"bands": _featured(plots["bands"]), "position": position_points}
+    results.plots["extremes"] = plots | {"bands": _featured(plots["bands"])}
     _warn_of_short_records(results, rules)
 
 
@@ -78,7 +78,7 @@ def _analyse_bands(
             if records := members(band, stations, network.places):
                 study = network.study
                 result = network.cached(analyse_band, records, rules, study.extremes.draws, study.seed)
-                analysed.append((band | result.document, result))
+                analysed.append((band | {"name": band_name(band)} | result.document, result))
     return analysed
 
 
@@ -91,8 +91,8 @@ def _publish(results: Results, model: str, bands: Sequence[Json]) -> None:
         most = max(widened, key=lambda band: band["widening"])
         aim = "keep the integrity risk" if most["widened_for"]["test"] == "risk" else "hold every residual"
         results.warnings.append(
-            f"{model}: {counted(len(widened), 'band model')} had to be widened; {band_name(most)} by a factor "
-            f"of {most['widening']:.2f}, to {aim} at {most['widened_for']['station']}."
+            f"{model}: {counted(len(widened), 'band model')} had to be widened; {band_name(most)} by a "
+            f"factor of {most['widening']:.2f}, to {aim} at {most['widened_for']['station']}."
         )
 
 
@@ -119,11 +119,8 @@ def _trial_finding(model: str, bands: Sequence[Json], rules: Rules) -> Check:
         return Check(*heading, reason, "insufficient_data", model=model)
     least = min(tried, key=lambda band: band["trial"]["margin_m"])
     margin_m = least["trial"]["margin_m"]
-    exceeded = sum(band["trial"]["bsm_exceeded"] > 0 for band in tried)
-    value = (
-        f"exceeded in {exceeded:,} of {counted(len(tried), 'trial')}; nearest or worst: {band_name(least)}, on "
-        f"{least['trial']['bsm_exceeded']:,} of {counted(least['trial']['station_days'], 'station-day')}"
-    )
+    exceeded, days = (sum(band["trial"][key] for band in tried) for key in ("bsm_exceeded", "station_days"))
+    value = f"exceeded on {exceeded:,} of {counted(days, 'station-day')}; tightest: {band_name(least)}"
     amount_m = -margin_m if exceeded else None
     return Check(*heading, value, "fail" if exceeded else "pass", margin_m, model=model, amount_m=amount_m)
 
@@ -157,7 +154,7 @@ def _band_tables(bands: Sequence[Json]) -> dict[str, list[Json]]:
 def _add_plots(plots: Json, model: str, analysed: Sequence[tuple[Json, BandResult]]) -> None:
     for band, result in analysed:
         if result.plot:
-            about = {"model": model, "name": band_name(band), "component": band["component"]}
+            about = {"model": model, "name": band["name"]} | {key: band[key] for key in _BAND_KEYS}
             plots["bands"].append(about | {"bcm_sigma_m": band["bcm_sigma_m"]} | result.plot)
     for component in COMPONENTS:
         cells = [

@@ -24,7 +24,7 @@ _YEARS_PER_TRIAL_YEAR = 5
 #: Keeps a widened model clear of the tolerance to which the risk is solved.
 _HEADROOM = 1.001
 _DRAWN_DAYS = np.linspace(1, 366, 74)
-_DRAWN_PERIODS_YEARS = np.geomspace(1.1, 100, 20)
+DRAWN_PERIODS_YEARS = np.geomspace(1.1, 100, 20)
 _NO_MODEL = (
     "bcm_sigma_m",
     "bsm",
@@ -88,7 +88,7 @@ def analyse_band(records: dict[str, Component], rules: Rules, draws: int, seed: 
 
 
 def _safe_models(records: dict[str, Component], fitted: BandModel) -> Json:
-    """Both models are scaled by one factor, the least that passes every test, so the BCM stays the BSM's peak."""
+    """One factor, the least that passes every test, scales both, so the BCM stays the BSM's peak."""
     model = from_published(to_published(fitted))
     limits = [
         *seasonal_limits(records, model).items(),
@@ -177,13 +177,16 @@ def _seasonal_lines(days: Daily, fit: BandFit, published: BandModel) -> Json:
 
 
 def _return_lines(tail: Tail, estimate: Estimate) -> Json:
-    count = len(tail.extremes)
-    low, high = estimate.interval(_DRAWN_PERIODS_YEARS)
+    low, high = estimate.interval(DRAWN_PERIODS_YEARS)
+    lines = {"level": tail.gev.level(DRAWN_PERIODS_YEARS), "low": low, "high": high}
+    return return_points(tail.extremes) | {name: line.round(3) for name, line in lines.items()}
+
+
+def return_points(extremes: Floats) -> Json:
+    """The annual extremes at Weibull's plotting positions, and the periods at which lines are drawn."""
+    count = len(extremes)
     return {
-        "period_years": _DRAWN_PERIODS_YEARS.round(3),
-        "level": tail.gev.level(_DRAWN_PERIODS_YEARS).round(3),
-        "low": low.round(3),
-        "high": high.round(3),
-        "observed": np.sort(tail.extremes).round(3),
+        "period_years": DRAWN_PERIODS_YEARS.round(3),
+        "observed": np.sort(extremes).round(4),
         "observed_period_years": ((count + 1) / np.arange(count, 0, -1)).round(3),
     }

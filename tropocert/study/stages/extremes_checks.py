@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,7 +33,7 @@ _CRITERIA = {
 
 @dataclass(frozen=True)
 class Limit:
-    """The station that leaves a model least room, with its sample that comes nearest to Kσ."""
+    """The station that leaves a model least room, with its sample nearest to Kσ."""
 
     #: By how much σ could shrink and still pass. Below 1 the model fails.
     factor: float
@@ -49,7 +49,7 @@ def seasonal_limits(records: dict[str, Component], model: BandModel) -> dict[str
     limits = {"containment": min(nearest.values(), key=lambda limit: limit.factor)}
     counts = {key: record.counts for key, record in records.items() if record.magnitudes}
     if counts:
-        # Cells of one period and size merge, whatever their station and sign. A complex number sorts as a pair.
+        # Cells of one period and size merge, whatever their station and sign. Complex numbers sort as pairs.
         pairs = np.concatenate([part.period + 1j * part.size_m for part in counts.values()])
         cells, column = np.unique(pairs, return_inverse=True)
         row = np.repeat(np.arange(len(counts)), [len(part.count) for part in counts.values()])
@@ -59,7 +59,7 @@ def seasonal_limits(records: dict[str, Component], model: BandModel) -> dict[str
         )
         sigma_m = model.least_sigma_m(1 + PERIOD_DAYS * np.arange(PERIODS), PERIOD_DAYS)
         risk = seasonal_risk(cells.imag, sigma_m[cells.real.astype(np.intp)], table)
-        limits["risk"] = _with_factor(nearest[list(counts)[risk.station]], risk.factor)
+        limits["risk"] = replace(nearest[list(counts)[risk.station]], factor=risk.factor)
     return limits
 
 
@@ -69,7 +69,7 @@ def constant_limits(records: dict[str, Component], sigma_m: float) -> dict[str, 
     factors = {key: r.magnitudes.factor(0.0, sigma_m) for key, r in records.items() if r.magnitudes}
     if factors:
         key = min(factors, key=factors.__getitem__)
-        limits["risk"] = _with_factor(nearest[key], factors[key])
+        limits["risk"] = replace(nearest[key], factor=factors[key])
     return limits
 
 
@@ -100,10 +100,6 @@ def _nearest_samples(records: Mapping[str, Component], sigma_by_day_m: Floats) -
         factor = float(level_m[row] / peak_m[row]) if peak_m[row] else math.inf
         nearest[key] = Limit(factor, key, record.days.peak_time_s(row), float(peak_m[row] - level_m[row]))
     return nearest
-
-
-def _with_factor(limit: Limit, factor: float) -> Limit:
-    return Limit(factor, limit.station, limit.time_s, limit.beyond_m)
 
 
 def _check(model: str, form: str, kind: str, bands: list[tuple[Json, dict[str, Limit]]]) -> Check:

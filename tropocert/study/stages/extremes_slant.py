@@ -83,7 +83,7 @@ def slant_finding(
 
 
 def _by_latitude(bands: Sequence[Json]) -> list[dict[str, Json]]:
-    """For each band, the models that give its slant σ. The two parts serve only if they cover all its stations."""
+    """The models that give each band's slant σ. The two parts serve only if they cover all its stations."""
     modelled: dict[float, dict[str, Json]] = {}
     for band in bands:
         if band["bsm"]:

@@ -9,10 +9,11 @@ from dataclasses import asdict
 import numpy as np
 
 from tropocert.analysis.extremes_band import Rules, annual_maxima, calendar_years
-from tropocert.analysis.extremes_collins import family_fits, moments, probability_plot
+from tropocert.analysis.extremes_collins import FamilyFit, family_fits, moments, probability_plot
 from tropocert.analysis.extremes_daily import CELL_M, Daily, joined
 from tropocert.analysis.tally import Tally, added
 from tropocert.arrays import Floats, Ints, Json
+from tropocert.study.stages.extremes_band import DRAWN_PERIODS_YEARS, return_points
 from tropocert.study.stages.extremes_summary import ModelSummary
 from tropocert.times import DAY_S, day_of_year, iso_date, year_of
 
@@ -26,7 +27,7 @@ def tails(stations: Mapping[str, ModelSummary], rules: Rules, cutoff_m: float) -
     days = joined([record.days for record in records])
     keys = np.repeat(np.arange(len(records)), [len(record.days.day) for record in records])
     sizes_m = {"negative": -days.min_m, "positive": days.max_m}
-    by_station = [
+    by_station: list[Json] = [
         {"station": key, **{side: int(summary.beyond[side].count.sum()) for side in _SIDES}}
         for key, summary in stations.items()
     ]
@@ -39,11 +40,15 @@ def tails(stations: Mapping[str, ModelSummary], rules: Rules, cutoff_m: float) -
         years.append({"year": value, **asdict(moments(days.select(rows))), **counts})
         largest += _largest(days, np.flatnonzero(rows), sizes_m, keys, list(stations))
     complete = calendar_years(days, rules.season_coverage).complete
-    families = []
+    families: list[Json] = []
+    family_lines = {}
     if len(complete) >= rules.min_years:
         for side, size_m in sizes_m.items():
             extremes_m = annual_maxima(year, size_m, complete)
-            families += _families(side, extremes_m, float(size_m.max()), rules, cutoff_m)
+            fits = family_fits(extremes_m)
+            families += _families(side, fits, float(size_m.max()), rules, cutoff_m)
+            levels_m = {fit.family: fit.gev.level(DRAWN_PERIODS_YEARS).round(4) for fit in fits}
+            family_lines[side] = return_points(extremes_m) | {"levels": levels_m}
     document = {
         **asdict(moments(days)),
         **{side: sum(by_year[side].values()) for side in _SIDES},
@@ -52,7 +57,7 @@ def tails(stations: Mapping[str, ModelSummary], rules: Rules, cutoff_m: float) -
         "years": years,
         "stations": sorted(
             (row for row in by_station if row["negative"] or row["positive"]),
-            key=lambda row: -sum(row[side] for side in _SIDES),  # type: ignore[misc]
+            key=lambda row: -sum(row[side] for side in _SIDES),
         ),
         "complete_years": complete,
         "families": families,
@@ -74,6 +79,7 @@ def tails(stations: Mapping[str, ModelSummary], rules: Rules, cutoff_m: float) -
         "z": z.round(3),
         "residual_m": residual_m.round(4),
         "beyond_by_day": days_beyond,
+        "families": family_lines,
         "largest": [[row["year"], round(row["residual_m"], 4)] for row in largest],
     }
     return document, tables, plot
@@ -114,9 +120,10 @@ def _largest(days: Daily, rows: Ints, sizes_m: dict[str, Floats], keys: Ints, na
     return found
 
 
-def _families(side: str, extremes_m: Floats, observed_m: float, rules: Rules, cutoff_m: float) -> list[Json]:
+def _families(
+    side: str, fits: list[FamilyFit], observed_m: float, rules: Rules, cutoff_m: float
+) -> list[Json]:
     """In sizes, so positive on both sides. A period is None where the fit says that the size never occurs."""
-    fits = family_fits(extremes_m)
     best = min(fits, key=lambda fit: fit.aic, default=None)
     return [
         {

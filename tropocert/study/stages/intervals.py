@@ -8,7 +8,6 @@ from itertools import product
 
 import numpy as np
 
-from tropocert.analysis.interval_budget import CONSTANTS
 from tropocert.analysis.interval_enclosure import Enclosure, Side, pooled
 from tropocert.analysis.interval_map import STEP_DEG
 from tropocert.analysis.interval_windows import TAILS, WINDOWS
@@ -72,7 +71,6 @@ def combine(network: Network, results: Results) -> None:
     ]
     document: Json = {
         **network.study.intervals.model_dump(mode="json"),
-        "constants": CONSTANTS,
         "reason": None if stations else _reason(network, len(weather), len(paired)),
         "stations_without_weather": len(network.places) - len(stations),
         "elevation_deg": next((one.elevation_deg for one in stations.values() if one.elevation_deg), None),
@@ -99,6 +97,7 @@ def combine(network: Network, results: Results) -> None:
         "ecdf": [
             asdict(scenario) | {"lower": _ecdf(total.lower), "upper": _ecdf(total.upper)}
             for scenario, total in totals.items()
+            if scenario.quantiles == MAIN.quantiles
         ],
     }
     results.findings += _findings(scenarios, document["reason"])
@@ -115,13 +114,13 @@ def _reason(network: Network, weather_stations: int, paired: int) -> str:
         )
     if not paired:
         return (
-            "No weather station is near enough to a reference station to be paired with it: add a [[weather]] "
-            "source from a nearer one, or relax the pairing limits under [screening]."
+            "No weather station is near enough to a reference station to be paired with it: add a nearer "
+            "[[weather]] source, or raise weather_km or weather_height_m under [screening]."
         )
     days = int(np.ceil(study.intervals.window_coverage * study.intervals.window_days))
     return (
-        f"No station has pressure, temperature and humidity on {days} of the {study.intervals.window_days} days "
-        "around a reference epoch: add a longer or fuller [[weather]] source."
+        f"No station has pressure, temperature and humidity on {days} of the {study.intervals.window_days} "
+        "days around a reference epoch: add a longer or fuller [[weather]] source."
     )
 
 
@@ -218,7 +217,5 @@ def _warnings(document: Mapping[str, Json]) -> list[str]:
         f"The interval map does not reach the meridian {lon:g}°." for lon in found["meridians_off_map_deg"]
     ]
     if found["step_deg"] > STEP_DEG:
-        warnings.append(
-            f"The weather network is so wide that the interval map has a step of {found['step_deg']:g}°."
-        )
+        warnings.append(f"The network is so wide that the interval map has a step of {found['step_deg']:g}°.")
     return warnings
