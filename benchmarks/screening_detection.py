@@ -113,7 +113,7 @@ STORMS = {
 
 
 def storm(kind: Storm, observed: Observed, days: list[int], rng: Generator) -> Observed:
-    """The same air for the reference, the second product and the sensors. No neighbour or storm track shows it."""
+    """The same air for both products and the sensors. No neighbour or storm track shows it."""
     assert observed.weather is not None
     weather, place, time_s = observed.weather, observed.place, observed.time_s
     at_station, at_sensor = np.zeros(len(time_s)), np.zeros(len(weather.time_s))
@@ -171,7 +171,7 @@ EVIDENCE: dict[str, Callable[[Observed], Observed]] = {
 
 
 def sound_days(observed: Observed, rules: Rules) -> list[int]:
-    """Days in no doubt, on which the reference, the pressure and the second product are all nearly complete."""
+    """Days in no doubt, on which both products and the pressure are nearly complete."""
     assert observed.weather is not None
     barometer_s = observed.weather.time_s[np.isfinite(observed.weather.sensor_pressure_hpa)]
     complete = []

@@ -5,6 +5,7 @@ Two solutions from one receiver can share a fault, so agreement keeps a day but 
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,10 +23,9 @@ from tropocert.screening.observed import (
     interval_s,
     median,
     mm,
-    sample,
 )
 from tropocert.screening.rules import Rules
-from tropocert.times import DAY_S
+from tropocert.times import DAY_S, day_starts
 
 LONGEST_GAP_S = 3 * HOUR_S
 #: With fewer common days, a faulty one could set the offset itself.
@@ -37,7 +37,7 @@ LAG_S = HOUR_S
 
 @dataclass(frozen=True)
 class Agreement:
-    """Reference minus second product over the whole record, at an even sample of the common epochs if it is long."""
+    """Reference minus second product over the whole record."""
 
     product: str
     epochs_compared: int
@@ -53,12 +53,15 @@ def _interpolated(time_s: Ints, known_s: Ints, known_m: Floats) -> Floats:
     """NaN outside the series and inside its gaps."""
     if not len(known_s):
         return np.full(len(time_s), np.nan)
-    after = np.minimum(np.searchsorted(known_s, time_s), len(known_s) - 1)
-    before = np.maximum(np.searchsorted(known_s, time_s, "right") - 1, 0)
-    gap_s = known_s[after] - known_s[before]
-    usable = (known_s[before] <= time_s) & (time_s <= known_s[after]) & (gap_s <= LONGEST_GAP_S)
-    share = (time_s - known_s[before]) / np.maximum(gap_s, 1)
-    return np.where(usable, known_m[before] + share * (known_m[after] - known_m[before]), np.nan)
+    gaps = np.flatnonzero(np.diff(known_s) > LONGEST_GAP_S) + 1
+    knots_s, knots_m = np.insert(known_s, gaps, known_s[gaps] - 1), np.insert(known_m, gaps, np.nan)
+    return np.asarray(np.interp(time_s, knots_s, knots_m, left=np.nan, right=np.nan))
+
+
+def _ranked(values: Floats, share: float) -> float:
+    """The least value that this share of them do not exceed."""
+    rank = math.ceil(share * len(values)) - 1
+    return float(np.partition(values, rank)[rank])
 
 
 class Comparison:
@@ -73,8 +76,9 @@ class Comparison:
         ours, theirs = (self._observed.time_s, self._observed.ztd_m), (self.second.time_s, self.second.ztd_m)
         coarse, fine = (theirs, ours) if self._at_second else (ours, theirs)
         rows = between(coarse[0], start_s, end_s)
-        time_s = sample(coarse[0][rows])
-        difference_m = sample(coarse[1][rows]) - _interpolated(time_s, *fine)
+        near = between(fine[0], start_s - LONGEST_GAP_S, end_s + LONGEST_GAP_S)
+        time_s = coarse[0][rows]
+        difference_m = coarse[1][rows] - _interpolated(time_s, fine[0][near], fine[1][near])
         known = np.isfinite(difference_m)
         return time_s[known], difference_m[known] * (-1 if self._at_second else 1)
 
@@ -87,11 +91,11 @@ class Comparison:
         time_s, difference_m = self._differences(max(ours[0], theirs[0]), min(ours[-1], theirs[-1]) + 1)
         if not len(time_s):
             return None
-        offset_m = median(difference_m)
+        count = len(time_s)
+        offset_m = _ranked(difference_m, 0.5)
         size_m = np.abs(difference_m - offset_m)
-        days = len(np.unique(time_s // DAY_S))
-        rms_m, p99_m = float(np.sqrt(np.mean(size_m**2))), float(np.quantile(size_m, 0.99))
-        return Agreement(self.second.name, len(time_s), days, offset_m, median(size_m), rms_m, p99_m)
+        sizes_m = _ranked(size_m, 0.5), float(np.sqrt(np.mean(size_m**2))), _ranked(size_m, 0.99)
+        return Agreement(self.second.name, count, len(day_starts(time_s)[0]), offset_m, *sizes_m)
 
     def aligned(self, start_s: float, end_s: float) -> Delays:
         """That span of the second product, moved by the usual offset."""

@@ -6,17 +6,17 @@ import csv
 import io
 
 from tropocert.arrays import Json
+from tropocert.screening.decisions import COLUMNS
 from tropocert.text import spreadsheet_cell
 
 STUB_NAME = "reviews.csv"
-_HEADER = ("station", "start", "end", "decision", "reason", "name", "date", "evidence")
 
 
 def decisions_stub(cases: list[Json]) -> str:
     """`cases` are those of results.json. A row that is left as it is decides nothing."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_HEADER)
+    writer.writerow([*COLUMNS, "evidence"])
     for case in cases:
         if case["verdict"] == "review":
             cells = [case["station"], case["date"], case["date"], "", "", "", "", " ".join(case["reasons"])]

@@ -1,6 +1,7 @@
 """From evidence to a verdict, after Lai et al. (2023), sections III and IV.3.
 
-One real storm thrown out makes a bound unsafe, and one fault kept only makes it wide. So every doubt keeps the day.
+One real storm thrown out makes a bound unsafe, and one fault kept only makes it wide.
+So every doubt keeps the day.
 """
 
 from __future__ import annotations
@@ -42,10 +43,8 @@ def judge(facts: Facts, rules: Rules) -> tuple[Verdict, str]:
         return _judge_continuous(facts)
     second = facts.second_product.points_to
     if kinds <= _STORM_SIGNS and second != "fault" and (facts.stormy or second == "weather"):
-        return (
-            "kept",
-            f"The series is unsteady, but {'a storm explains' if facts.stormy else 'the second product confirms'} it.",
-        )
+        support = "a storm explains" if facts.stormy else "the second product confirms"
+        return "kept", f"The series is unsteady, but {support} it."
     if obstacle := _obstacle(facts, rules):
         return "review", f"The series misbehaves, but {obstacle}."
     if second == "fault":

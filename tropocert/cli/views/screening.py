@@ -27,8 +27,8 @@ def _cases(screening: Json) -> Table:
         for case in cases[:_MOST_ROWS]
     ]
     note = (
-        f"Of {counted(screening['station_days'], 'station-day')}, {screening['excluded_days']:,} excluded and "
-        f"{screening['open_reviews']:,} under review. A day under review stays in the data."
+        f"Of {counted(screening['station_days'], 'station-day')}, {screening['excluded_days']:,} excluded "
+        f"and {screening['open_reviews']:,} under review. A day under review stays in the data."
     )
     header = ["Station", "Date", "Verdict", "Residual (m)", "Why"]
     return Table("Screening", header, rows, note + _rest(len(cases)))

@@ -7,15 +7,21 @@ from tropocert.study.settings.base import Section
 
 
 class ScreeningSettings(Section, Rules):
-    enabled: bool = Field(True, description="Screen the reference delays. If false, no sample is excluded.")
-    decisions: str | None = Field(
-        None, min_length=1, description="The file of recorded decisions, relative to the study file."
+    enabled: bool = Field(
+        default=True, description="Screen the reference delays. If false, no sample is excluded."
     )
-    neighbour_km: float = Field(150, ge=0, le=1000, description="Stations this near serve as neighbours.")
-    weather_km: float = Field(50, ge=0, le=500, description="The farthest weather station that is paired.")
+    decisions: str | None = Field(
+        default=None, min_length=1, description="The file of recorded decisions, relative to the study file."
+    )
+    neighbour_km: float = Field(
+        default=150, ge=0, le=1000, description="Stations this near serve as neighbours."
+    )
+    weather_km: float = Field(
+        default=50, ge=0, le=500, description="The farthest weather station that is paired."
+    )
     weather_height_m: float = Field(
-        300, ge=0, le=3000, description="The largest height difference to a paired weather station."
+        default=300, ge=0, le=3000, description="The largest height difference to a paired weather station."
     )
     panels: int = Field(
-        24, ge=1, le=1000, description="The most panels of screened days that the dossier draws."
+        default=24, ge=1, le=1000, description="The most panels of screened days that the dossier draws."
     )
