@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks.timing import floor, judge, least_cpu_s
 from tropocert.errors import InputError
 from tropocert.formats import registry
-from tropocert.formats.base import Limits, ReadOptions
+from tropocert.formats.base import Document, Limits, ReadOptions
 from tropocert.formats.containers import read_bytes, unpack
 from tropocert.study.discovery import find_files, share_out
 
@@ -31,7 +31,7 @@ def read(batches: list[list[str]]) -> int:
     """As a run does. Returns the number of rows."""
     limits, rows = Limits(), 0
     for paths in batches:
-        documents = []
+        documents: list[Document] = []
         for path in paths:
             data = read_bytes(path, path, limits)
             hashlib.sha256(data).digest()

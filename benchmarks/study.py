@@ -1,4 +1,4 @@
-"""The whole analysis of an archive from benchmarks.archive: cold, on one and two workers, and after small changes.
+"""The whole analysis of a generated archive: cold, on one and two workers, and after small changes.
 
 Runs store their results and render nothing. The archive is left as it was found.
 """

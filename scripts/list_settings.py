@@ -23,7 +23,8 @@ def table(title: str, section: type[BaseModel], base: type[BaseModel] = BaseMode
         if field.description and field.description != shared.get(name):
             default = None if field.is_required() else field.get_default(call_default_factory=True)
             shown = "" if default in (None, "", (), {}) else f"`{toml_value(default)}`"
-            yield f"| `{name}` | {'required' if field.is_required() else shown} | {field.description.rstrip('.')} |\n"
+            shown = "required" if field.is_required() else shown
+            yield f"| `{name}` | {shown} | {field.description.rstrip('.')} |\n"
 
 
 def listed(page: str) -> str:

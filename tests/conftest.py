@@ -61,7 +61,7 @@ def real_results(real_folder):
 
 @pytest.fixture(scope="session")
 def example_folder(common_folder):
-    """The built-in example's output, with its dossier and, under example/, its inputs. Tests must not change it."""
+    """The example's output, with its dossier and, under example/, its inputs. Tests must not change it."""
     from tropocert import api
 
     return _made_once(common_folder / "example", lambda out: api.run(out=out, jobs=1))

@@ -2,8 +2,9 @@
 
 from tropocert.api.auditing import diff, sign, verify
 from tropocert.api.checking import check
-from tropocert.api.fetching import fetch
 from tropocert.api.delays import delay
+from tropocert.api.fetching import fetch
+from tropocert.api.inspection import inspect
 from tropocert.api.running import analyse, report, run
 from tropocert.api.stages import bound, dynamics, extremes, intervals, residuals, screen, vpl
 from tropocert.api.starting import init
@@ -20,6 +21,7 @@ __all__ = [
     "extremes",
     "fetch",
     "init",
+    "inspect",
     "intervals",
     "report",
     "residuals",

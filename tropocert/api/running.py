@@ -94,7 +94,7 @@ def report(
 
 
 def recompute(files: Mapping[str, bytes], root: Path, folder: Path, jobs: int | None = None) -> None:
-    """Stores in `folder` what a dossier's attached study and decisions give on the data in `root`, uncached."""
+    """Stores in `folder` what a dossier's attached study gives on the data in `root`, with no cache."""
     from tropocert.formats.base import Document
     from tropocert.study import manifest, pipeline
     from tropocert.study.stage_list import with_needs
@@ -156,7 +156,7 @@ def _execute(
 
 
 def _write_stub(folder: Path, document: Json) -> None:
-    if document.get("screening", {}).get("open_reviews"):
+    if document["screening"]["open_reviews"]:
         from tropocert.screening.stub import STUB_NAME, decisions_stub
 
         (folder / STUB_NAME).write_text(decisions_stub(document["screening"]["cases"]), "utf-8")

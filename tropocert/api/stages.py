@@ -24,7 +24,7 @@ def screen(
     stub: PathLike | None = None,
     **options: Unpack[Options],
 ) -> Json:
-    """The verdicts on doubtful days. Any under review are written to the new file `stub`, ready to be decided."""
+    """The verdicts on doubtful days. Any under review go into `stub`, a new decisions file."""
     from tropocert.screening.stub import decisions_stub
     from tropocert.study.drafting import write_new
 

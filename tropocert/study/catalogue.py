@@ -125,8 +125,7 @@ class Catalogue:
         for located in pieces:
             self.sources[located.source].set_aside[reason] += located.piece.rows
 
-    def companion(self, study_file: StudyFile, path: str) -> Document:
-        name = study_file.relative(path)
+    def companion(self, study_file: StudyFile, name: str) -> Document:
         self.companions[name] = study_file.read(name)
         documents = list(unpack(name, self.companions[name], study_file.study.inputs.limits))
         if len(documents) != 1:
@@ -157,7 +156,7 @@ def _batches(
 ) -> list[Batch]:
     source, limits = files.source, study_file.study.inputs.limits
     try:
-        names = find_files(study_file.root, map(study_file.relative, source.paths))
+        names = find_files(study_file.root, source.paths)
     except InputError as error:
         raise InputError(error.cause, error.file or study_file.document.name, cure=error.cure) from None
     role = _ROLES.get(files.role, "delay")

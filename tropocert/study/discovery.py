@@ -35,9 +35,8 @@ def find_files(root: Path, patterns: Iterable[str]) -> list[str]:
         if os.path.lexists(root / pattern) and not (root / pattern).is_dir():
             names = [pattern]
         else:
-            matches = (
-                [pattern] if (root / pattern).is_dir() else glob.glob(pattern, root_dir=root, recursive=True)
-            )
+            whole = (root / pattern).is_dir()
+            matches = [pattern] if whole else glob.glob(pattern, root_dir=root, recursive=True)  # noqa: PTH207
             names = sorted(
                 name for match in matches for name in _under(str(root), match.replace(os.sep, "/"))
             )

@@ -63,7 +63,7 @@ def same_place(one: Place, other: Place, within_km: float) -> bool:
 
 
 def identify(pieces: list[Located], listed: Iterable[tuple[Site, str]], within_km: float) -> Identified:
-    """A station list gives the position where the files give none, and corrects theirs where it is close by."""
+    """A station list places a station whose files do not, and corrects their position if it is close by."""
     entries: dict[str, list[tuple[Site, str]]] = defaultdict(list)
     for site, file in listed:
         entries[code_of(site.code)].append((site, file))
@@ -175,7 +175,7 @@ def _no_one_place(
     name: str, options: list[tuple[Place, str]], within_km: float, file: str
 ) -> InputError | None:
     if not options:
-        cure = "Give a station list (`stations` in the study file) with: station, lat_deg, lon_deg, height_ell_m."
+        cure = "Give a list (`stations` in the study file) with: station, lat_deg, lon_deg, height_ell_m."
         return InputError(f"station {name} has no coordinates", file, cure=cure)
     first, first_file = options[0]
     for place, other_file in options[1:]:

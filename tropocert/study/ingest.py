@@ -29,14 +29,13 @@ from tropocert.formats.base import (
     StormTrack,
 )
 from tropocert.formats.containers import read_bytes, unpack
+from tropocert.formats.delay_rows import POSSIBLE_ZTD_M
 from tropocert.study.cache import Cache, key_of
 from tropocert.study.shards import Origin, Shard
 
 _PARSE_AT_ONCE_BYTES = 12_000_000
 #: Daily solutions put a station a few millimetres from yesterday's place. Anything more is kept apart here.
 _SAME_DEG, _SAME_M = 0.002, 5.0
-#: From the summit of Everest to a tropical shore, with room for a solution that has gone wrong.
-_POSSIBLE_ZTD_M = (0.3, 5.0)
 
 
 @dataclass(frozen=True)
@@ -199,8 +198,8 @@ def _member(document_name: str, file: str) -> str:
 
 
 def _impossible_delays(reading: Reading, name: str) -> InputError | None:
-    """A file in the wrong unit. Single wild values are left for screening to judge."""
-    low_m, high_m = _POSSIBLE_ZTD_M
+    """One station of a file in the wrong unit. Single wild values are left for screening to judge."""
+    low_m, high_m = POSSIBLE_ZTD_M
     for series in reading.series:
         ztd_m = series.columns.get("ztd_m")
         if ztd_m is None or not len(ztd_m) or low_m < ztd_m[len(ztd_m) // 2] < high_m:

@@ -73,7 +73,7 @@ def _manifest(found: Survey, inputs: Json, files: dict[str, bytes]) -> Json:
         "study": {"file": document.name, "sha256": _sha256(document.data)},
         "decisions": decisions and {"file": decisions.name, "sha256": _sha256(decisions.data)},
         "seed": study.seed,
-        "settings": _settings(found.study_file),
+        "settings": study.model_dump(mode="json"),
         "setting_notes": dict(_notes(study, "")),
         "software": {"tropocert": __version__, "python": platform.python_version(), **libraries},
         "reference_data": packaged_grids(),
@@ -85,18 +85,6 @@ def _manifest(found: Survey, inputs: Json, files: dict[str, bytes]) -> Json:
 
 def _sha256(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
-
-
-def _settings(study_file: StudyFile) -> Json:
-    """Defaults included, and every path relative to the study file."""
-    settings = study_file.study.model_dump(mode="json")
-    for source in (source for key in SOURCE_KEYS for source in settings[key]):
-        source["paths"] = [study_file.relative(path) for path in source["paths"]]
-    places = [(source, "orography") for source in settings["reference"]]
-    places += [(settings["grids"], key) for key in settings["grids"]]
-    for table, key in [*places, (settings["screening"], "decisions"), (settings["report"], "templates")]:
-        table[key] = table[key] and study_file.relative(table[key])
-    return settings
 
 
 def _notes(section: BaseModel, prefix: str) -> Iterator[tuple[str, str]]:
@@ -151,9 +139,7 @@ def _cell(name: str) -> str:
 def _addresses(study_file: StudyFile) -> dict[str, str]:
     """Where `fetch` got each content, by SHA-256, from the logs on the way to the study's files."""
     study = study_file.study
-    paths = {
-        study_file.relative(path) for key in SOURCE_KEYS for one in getattr(study, key) for path in one.paths
-    }
+    paths = {path for key in SOURCE_KEYS for one in getattr(study, key) for path in one.paths}
     folders = {str(folder) for path in map(PurePosixPath, paths) for folder in (path, *path.parents)}
     addresses = {}
     for folder in sorted(folders):

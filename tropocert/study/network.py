@@ -22,12 +22,12 @@ class Network:
     #: By station key, from south to north.
     places: dict[str, Place]
     models: dict[str, Model]
-    #: A stage's name -> what its `summarise` returned, by station key, from south to north. Loaded on each call.
+    #: A stage's name -> what its `summarise` returned, by station, south to north. Loaded on each call.
     summaries: Callable[[str], dict[str, Any]]
     #: (station, time_s) -> {"station", "epoch", "file", "sha256"}: where that reference sample came from.
     origin: Callable[[str, int], Json]
-    #: (function, {station: argument}) -> {station: function(station, study, argument)}, with the station loaded
-    #: again, unscreened. Cached, but at first as costly as the station's own task, so it is for a handful alone.
+    #: (function, {station: argument}) -> {station: function(station, study, argument)}, with the station
+    #: loaded again, unscreened. Cached, but at first as costly as its own task: for a handful alone.
     revisit: Callable[[Callable[..., Any], dict[str, Any]], dict[str, Any]]
     #: What `summarise_weather` of the intervals stage returned for every weather station, paired or not.
     weather_summaries: Callable[[], dict[str, Any]]
@@ -40,7 +40,7 @@ class Network:
 
 @dataclass
 class Results:
-    """NumPy values, tuples and dataclasses may stand anywhere in these; they are stored as JSON, NaN as null."""
+    """NumPy values, tuples and dataclasses may stand anywhere in these. NaN is stored as null."""
 
     #: results.json. `document["models"][name]` exists for every model.
     document: Json

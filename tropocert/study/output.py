@@ -1,4 +1,4 @@
-"""The output folder: it appears whole or not at all, and only files that tropocert wrote are ever replaced."""
+"""The output folder. It appears whole or not at all, and only our own files are ever replaced."""
 
 from __future__ import annotations
 

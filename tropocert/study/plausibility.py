@@ -29,7 +29,8 @@ def allowed_offset_m(reference: Record, implausible_m: float) -> float:
 
 def describe_offset(key: str, place: Place, offset_m: float) -> str:
     return (
-        f"the delays of {key} are {abs(offset_m):.2f} m {'above' if offset_m > 0 else 'below'} what is usual at "
-        f"latitude {place.lat_deg:.2f}°, longitude {place.lon_deg:.2f}° and {place.height_msl_m:.0f} m above sea "
-        f"level, as if its height were wrong by about {abs(offset_m) * _METRES_OF_HEIGHT_PER_METRE:.0f} m"
+        f"the delays of {key} are {abs(offset_m):.2f} m {'above' if offset_m > 0 else 'below'} what is "
+        f"usual at latitude {place.lat_deg:.2f}°, longitude {place.lon_deg:.2f}° and "
+        f"{place.height_msl_m:.0f} m above sea level, "
+        f"as if its height were wrong by about {abs(offset_m) * _METRES_OF_HEIGHT_PER_METRE:.0f} m"
     )

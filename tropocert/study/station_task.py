@@ -190,8 +190,9 @@ def _vet(plan: StationPlan, reference: Record, merged: Merged, study: Study) -> 
         )
     if merged.largest_conflict_m > _CONFLICT_WARNING_M:
         outcome.warnings.append(
-            f"At {plan.key}, rows with the same epoch differ by up to {merged.largest_conflict_m:.3f} m. Only one "
-            "row an epoch is bounded: list the product that you trust first, and the other as a [[cross_check]]."
+            f"At {plan.key}, rows with the same epoch differ by up to {merged.largest_conflict_m:.3f} m. "
+            "Only one row an epoch is bounded: list the product that you trust first, and the other as a "
+            "[[cross_check]]."
         )
     return outcome
 

@@ -17,7 +17,7 @@ from tropocert.errors import InputError
 from tropocert.formats.base import Document, Limits
 from tropocert.formats.containers import read_bytes
 from tropocert.formats.decoding import decode
-from tropocert.study.settings.study import Study
+from tropocert.study.settings.study import SOURCE_KEYS, Study
 from tropocert.text import suggestion
 
 _SMALL_FILE = Limits(file_mb=64)
@@ -34,6 +34,27 @@ class StudyFile:
     #: Stands in for the decisions file on disk, when a dossier's attached copy is being verified.
     decisions: Document | None = None
 
+    def __post_init__(self) -> None:
+        """Makes every path relative, so that no result depends on where the study lies."""
+        study = self.study
+        changes: dict[str, object] = {
+            key: tuple(self._with_relative(one, "paths", "orography") for one in getattr(study, key))
+            for key in SOURCE_KEYS
+        }
+        changes["grids"] = self._with_relative(study.grids, *type(study.grids).model_fields)
+        changes["screening"] = self._with_relative(study.screening, "decisions")
+        changes["report"] = self._with_relative(study.report, "templates")
+        object.__setattr__(self, "study", study.model_copy(update=changes))
+
+    def _with_relative(self, section: BaseModel, *keys: str) -> BaseModel:
+        given = {key: value for key in keys if (value := getattr(section, key, None))}
+        return section.model_copy(
+            update={
+                key: self.relative(value) if isinstance(value, str) else tuple(map(self.relative, value))
+                for key, value in given.items()
+            }
+        )
+
     def relative(self, path: str) -> str:
         """A path as the manifest records it."""
         return Path(os.path.relpath(self.root / os.path.expanduser(path), self.root)).as_posix()  # noqa: PTH111
@@ -44,17 +65,16 @@ class StudyFile:
     def own_files(self) -> list[Path]:
         """The study and decisions files on disk."""
         decisions = self.study.screening.decisions
-        return [*filter(None, [self.path]), *([self.root / self.relative(decisions)] if decisions else [])]
+        return [*filter(None, [self.path]), *([self.root / decisions] if decisions else [])]
 
     def setting_broken_aside(self) -> StudyFile:
         inputs = self.study.inputs.model_copy(update={"on_broken": "set_aside"})
         return replace(self, study=self.study.model_copy(update={"inputs": inputs}))
 
     def decisions_document(self) -> Document | None:
-        path = self.study.screening.decisions
-        if self.decisions or not path:
+        name = self.study.screening.decisions
+        if self.decisions or not name:
             return self.decisions
-        name = self.relative(path)
         return Document(name, self.read(name))
 
 
@@ -122,8 +142,8 @@ def _problem(error: ErrorDetails, text: str, name: str) -> InputError:
             cure = "It belongs at the top of the file, above the first table."
         return InputError(f"unknown key '{key}'", name, line, cure)
     if error["type"] == "missing":
-        cure = "Add a [[reference]] table with the paths of your delay files." if key == "reference" else None
-        return InputError(f"'{key}' is missing", name, line, cure)
+        cures = {"reference": "Add a [[reference]] table with the paths of your delay files."}
+        return InputError(f"'{key}' is missing", name, line, cures.get(key))
     cause = error["msg"].removeprefix("Value error, ")
     if isinstance(error["input"], str | int | float):
         cause = f"{cause}, not {error['input']!r}" if cause.startswith("Input") else cause

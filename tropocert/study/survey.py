@@ -70,14 +70,13 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
     _stop_at(study, plans.problems, counted(len(plans.problems), "station") + " cannot be placed")
     broken += [(problem.file or "", str(problem)) for problem in plans.problems]
 
-    names = {key: study_file.relative(path) for key, path in grid_paths.items()}
     context = Context(
         study,
         workspace.cache,
         tuple(files.source for files in catalogue.sources),
         tuple(
             (k, str(study_file.root / n), hashlib.sha256(grids.companions[n]).hexdigest())
-            for k, n in names.items()
+            for k, n in grid_paths.items()
         ),
         tuple(Stored(storms_key(receipt.key), batch) for batch, receipt in catalogue.receipts("storms")),
     )

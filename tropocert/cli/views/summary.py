@@ -16,12 +16,13 @@ def tables(document: Json) -> list[Table]:
 
 
 def extent(document: Json) -> str:
-    inputs, screening = document["inputs"], document.get("screening", {"excluded_days": 0, "open_reviews": 0})
+    inputs, screening = document["inputs"], document["screening"]
     return (
-        f"{'SIMULATED DATA: ' if document['simulated'] else ''}{counted(len(document['stations']), 'station')}, "
-        f"{inputs['first_epoch'][:10]} to {inputs['last_epoch'][:10]}, from {counted(inputs['files'], 'file')}. "
+        f"{'SIMULATED DATA: ' if document['simulated'] else ''}"
+        f"{counted(len(document['stations']), 'station')} in {counted(inputs['files'], 'file')}, "
+        f"{inputs['first_epoch'][:10]} to {inputs['last_epoch'][:10]}.\n"
         f"Rows: {inputs['rows_read']:,} read, {inputs['rows_used']:,} used, "
-        f"{inputs['rows_read'] - inputs['rows_used']:,} set aside. "
+        f"{inputs['rows_read'] - inputs['rows_used']:,} set aside.\n"
         f"Screening: {counted(screening['excluded_days'], 'station-day')} excluded, "
         f"{counted(screening['open_reviews'], 'open review')}."
     )
