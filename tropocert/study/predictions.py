@@ -30,12 +30,13 @@ def study_models(study: Study, grids: Mapping[str, bytes]) -> dict[str, Model]:
 
 
 def _table_model(source: UserModel, grids: Mapping[str, bytes]) -> Model:
+    lender = get_model(source.mapping, grids or None)
     return Model(
         name=source.name,
         title=source.title or source.name,
         citation="the study's own table of predicted delays",
         zenith=lambda place, time_s, weather: Split(np.full(len(time_s), np.nan), np.zeros(len(time_s))),
-        mapping=get_model(source.mapping, grids or None).mapping,
+        mapping=lender.mapping,
         crude=True,  # its quality is unknown, so it must not cast doubt on the reference
         note=f"Interpolated across gaps of up to {source.max_gap_h:g} h; mapped as {source.mapping}.",
     )
