@@ -37,7 +37,7 @@ _TAR_BLOCK = 512
 _OPEN_FLAGS = os.O_RDONLY | getattr(os, "O_BINARY", 0) | getattr(os, "O_NONBLOCK", 0)
 _COMPANION = re.compile(r"(?i)(?:^|/)(?:__MACOSX/|(?:\.[^/.]|readme|licen[cs]e|md5sums|sha\d*sums)[^/]*$)")
 #: What the libraries raise on damaged data.
-_DAMAGE = (
+_DAMAGE: tuple[type[Exception], ...] = (
     *(OSError, EOFError, ValueError, OverflowError, NotImplementedError, RecursionError),
     *(zlib.error, isal_zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
 )
@@ -48,7 +48,9 @@ class _OverLimit(InputError):
 
 
 def _over(cause: str, name: str, setting: str) -> _OverLimit:
-    return _OverLimit(cause, name, cure=f"If it is genuine, raise `{setting}` under [inputs.limits].")
+    return _OverLimit(
+        cause, name, cure=f"If it is genuine, raise `max_{setting}` under [inputs] in the study file."
+    )
 
 
 def read_bytes(path: Path | str, name: str, limits: Limits) -> bytes:

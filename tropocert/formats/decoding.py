@@ -39,7 +39,7 @@ def decode(document: Document, encoding: str | None = None) -> str:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             cure = "Check `encoding`, or save the file again as UTF-8."
             raise InputError(f"the text is not valid {codec}", document.name, line, cure) from None
-        text = codecs.charmap_decode(data, "strict", _WESTERN)[0]  # type: ignore[arg-type]
+        text = codecs.charmap_decode(data, "strict", _WESTERN)[0]
     text = _tidy(text)
     if (at := text.find("\0")) >= 0:
         cause = "the file holds NUL bytes, so it is damaged or is not text"

@@ -30,7 +30,13 @@ _NINES = (9.99, 9.999, 9.9999, 99.99, 99.999, 999.0, 999.9, 999.99, 9999.0, 9999
 
 def is_delay(values: Floats) -> Mask:
     """False for the marks of a missing delay, in the file's own unit: zero, negatives and nines."""
-    return (values > 0) & (values < np.inf) & ~np.isin(values, _NINES)
+    known: Mask = (values > 0) & (values < np.inf)
+    if len(values):
+        low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+        for mark in _NINES:
+            if low <= mark <= high:
+                known &= values != mark
+    return known
 
 
 def full_year(year: int) -> int:
@@ -97,7 +103,7 @@ def rows_by_station(stations: Sequence[object] | str, used: Mask) -> list[tuple[
     return [(int(group[0]), group) for group in groups]
 
 
-def set_aside(reading: Reading, reason: str, rows: int) -> None:
+def set_aside(reading: Reading, reason: str, rows: int | np.integer) -> None:
     if rows:
         reading.set_aside[reason] += int(rows)
 

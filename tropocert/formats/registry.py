@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import importlib
-import importlib.util
 import re
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple, Protocol
 
 from tropocert.errors import InputError
@@ -16,8 +13,10 @@ from tropocert.formats import (
     cost716,
     decoding,
     gipsyx_tdp,
+    reference_readers,
     sinex,
     sinex_tro,
+    sinex_tro_batch,
     suominet,
     table,
     weather_readers,
@@ -48,6 +47,19 @@ _STRANGERS = {
     b"\x28\xb5\x2f\xfd": ("compressed with Zstandard", "Unpack it, or compress it with gzip."),
     b"PAR1": ("a Parquet file", "Save it as CSV."),
 }
+#: Files that belong elsewhere in a study, by their first lines.
+_COMPANIONS = {
+    r"% *lat +lon +p:a0": ("a GPT grid, not data", "Name it under [grids] in the study file."),
+    r"(?ms).*^\[\[reference\]\]": ("a study file, not data", "Give it to `tropocert run`."),
+    r"coefficient,n,m,cos_A0,": (
+        "the table of VMF3 coefficients, not data",
+        "Name it under [grids] in the study file.",
+    ),
+    r" *90\.00 +-90\.00(?: +[\d.]+){4} *\n(?: +-?\d+){10}": (
+        "the heights of a VMF grid",
+        "Name it as the `orography` of the grid's source.",
+    ),
+}
 
 
 class Reader(Protocol):
@@ -67,22 +79,17 @@ class Identity(NamedTuple):
     roles: tuple[Role, ...]
 
 
-@cache
-def readers() -> dict[str, Reader]:
-    """By format name, in the order in which they are tried."""
-    found: list[Reader] = [
-        sinex_tro,
-        sinex,
-        suominet,
-        cost716,
-        bernese_trp,
-        gipsyx_tdp,
+#: By format name, in the order in which they are tried.
+READERS: dict[str, Reader] = {
+    reader.FORMAT: reader
+    for reader in (
+        *(sinex_tro, sinex, suominet, cost716, bernese_trp, gipsyx_tdp),
         *weather_readers.READERS,
+        *reference_readers.READERS,
         almanac,
-    ]
-    if importlib.util.find_spec("tropocert.formats.reference_readers"):
-        found += importlib.import_module("tropocert.formats.reference_readers").READERS
-    return {reader.FORMAT: reader for reader in (*found, table)}
+        table,
+    )
+}
 
 
 def identify(document: Document, options: ReadOptions | None = None) -> Identity:
@@ -109,7 +116,13 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
 
 def read_many(documents: Sequence[Document], role: Role, options: ReadOptions) -> list[Reading | InputError]:
     """What `read` gives or raises for each document, in order."""
-    return [_attempt(document, role, options) for document in documents]
+    plain: Sequence[Reading | None] = [None] * len(documents)
+    if role == "delay" and options.format in (None, sinex_tro.FORMAT) and not options.encoding:
+        plain = sinex_tro_batch.read_plain(documents)
+    return [
+        reading or _attempt(document, role, options)
+        for document, reading in zip(documents, plain, strict=True)
+    ]
 
 
 def _attempt(document: Document, role: Role, options: ReadOptions) -> Reading | InputError:
@@ -124,18 +137,21 @@ def _reader(document: Document, options: ReadOptions) -> Reader:
     if not head.strip() and not document.data[len(head) * 4 + 4 :].strip():
         raise InputError("the file is empty", document.name, cure="Download it again, or delete it.")
     if options.format:
-        if (named := readers().get(options.format.lower())) is None:
-            cure = suggestion(options.format, readers())
+        if (named := READERS.get(options.format.lower())) is None:
+            cure = suggestion(options.format, READERS)
             raise InputError(f"'{options.format}' is not a known `format`", document.name, cure=cure)
     elif options.columns and not head.startswith("%="):
         named = None
     else:
-        named = next((reader for reader in readers().values() if reader.sniff(head, document)), None)
+        named = next((reader for reader in READERS.values() if reader.sniff(head, document)), None)
         if named:
             return named
     if WEB_PAGE.match(head) and not (named and named.sniff(head, document)):
         raise InputError("this is a web page, not data", document.name, cure=_LOGIN)
     for mark, (what, cure) in _STRANGERS.items():
         if document.data.startswith(mark):
+            raise InputError(f"this is {what}", document.name, cure=cure)
+    for pattern, (what, cure) in _COMPANIONS.items():
+        if not named and not options.columns and re.match(pattern, head):
             raise InputError(f"this is {what}", document.name, cure=cure)
     return named or table

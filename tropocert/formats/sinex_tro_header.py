@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from tropocert.formats.base import Site
 from tropocert.formats.delay_rows import GPS_TIME
@@ -19,8 +19,7 @@ _SCALES = re.compile(r" ?TROPO? PARAMETERS? UNITS?:?(.*)")
 _TIME_SYSTEM = re.compile(r" ?TIME SYSTEM:?(.*)")
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """Where the delay is among the fields after the station and the epoch."""
 
     #: The total's field, or else the dry and the wet one.

@@ -104,7 +104,7 @@ def _sites(body: Body, role: Role, stations: list[str]) -> list[Site | None]:
     known: dict[tuple[object, ...], Site] = {}
     sites: list[Site | None] = []
     for row, (station, place, missing) in enumerate(
-        zip(stations, places.tolist(), np.isnan(table).any(axis=1), strict=True)
+        zip(stations, places.tolist(), np.isnan(table.sum(axis=1)).tolist(), strict=True)
     ):
         key = (station, *place)
         if not missing and key not in known:
@@ -124,11 +124,15 @@ def _groups(
 def _delays(body: Body) -> tuple[str, dict[str, Floats]]:
     """The total's unit, and the columns in metres. A part or a sigma without a unit has the total's."""
     main = "ztd" if "ztd" in body.columns else "zhd"
-    raw = {name: body.numbers(name) for name in ("ztd", "sigma", "zhd", "zwd") if name in body.columns}
+    raw: dict[str, Floats] = {
+        name: body.numbers(name) for name in ("ztd", "sigma", "zhd", "zwd") if name in body.columns
+    }
     for name in raw.keys() & {"ztd", "zhd"}:
         raw[name][~is_delay(raw[name])] = np.nan
     unit = unit_of(body, main, raw[main])
-    metres = {name: converted(values, name, stated_unit(body, name) or unit) for name, values in raw.items()}
+    metres: dict[str, Floats] = {
+        name: converted(values, name, stated_unit(body, name) or unit) for name, values in raw.items()
+    }
     _check_one_unit(body, main, metres[main])
     if "zwd" in metres:
         metres["zwd"][(metres["zwd"] < -0.09) | (metres["zwd"] > 0.99)] = np.nan

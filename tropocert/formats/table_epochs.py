@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from tropocert.arrays import Floats
+from tropocert.arrays import Floats, Mask
 from tropocert.formats import table_times
 from tropocert.formats.table_body import Body, is_blank, plain
 from tropocert.formats.table_names import UNITS, squeezed
@@ -30,7 +30,8 @@ _COUNTS = {
 _YEARS = (1900, 2100)
 _ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[ T][0-2]\d:\d\d(?::\d\d)?\n)*+", re.ASCII)
 _COUNT = re.compile(r"(?!(?:19|20)\d\d[01]\d[0-3]\d(?:\d\d){0,3}$)\d+(?:[.,]\d*)?(?:e\+?\d+)?$")
-_SPELLING = re.compile(r"(?i)[ymdhst\W]*$")
+#: In a heading, such as yyyy-mm-dd hh:mm, or a plain unit.
+_SPELLING = re.compile(r"(?i)[dhs]?|(?=.*(?:yy|hh))[ymdhstz\W]*")
 _MEND = "Mend the cell, or set `time_format`."
 
 
@@ -39,7 +40,7 @@ def epochs_s(body: Body) -> Floats:
     have, options = body.columns.keys(), body.options
     offset_s = _offset_s(body)
     named = {squeezed(key) for key in options.columns}
-    texts = [name for name in ("date", "time") if name in have]
+    texts: list[str] = [name for name in ("date", "time") if name in have]
     in_parts = "doy" in have or have >= {"year", "month", "day"}
     if "mjd" in have and ("mjd" in named or not texts):
         time_s = _from_count(body.numbers("mjd"), "mjd") - offset_s
@@ -59,9 +60,7 @@ def _offset_s(body: Body) -> int:
     for name in body.columns.keys() & {"time", "date", "hour"}:
         column = body.columns[name]
         zone = "local" if "local" in column.heading.lower() else column.unit or ""
-        known = squeezed(zone) in UNITS[name] or squeezed(zone) in _COUNTS or _SPELLING.match(zone)
-        if re.fullmatch("[A-Z]{1,2}[SD]T", zone):
-            known = False
+        known = squeezed(zone) in (*UNITS[name], *_COUNTS) or _SPELLING.fullmatch(zone)
         if not known and not offset_s and not _has_offsets(body.cells[name]):
             cause = f"the times of {body.label(name)} are not said to be UTC"
             raise body.error(cause, None, "Set `utc_offset_h`, or write UTC in the heading.")
@@ -128,11 +127,12 @@ def _from_parts(body: Body) -> Floats:
             raise body.error(
                 f"{body.label('time')} holds more than a time of day", None, "Join the date to it."
             )
-        return time_s + np.array([clocks[cell].clock_s for cell in body.cells["time"]], float)
+        time_s += np.array([clocks[cell].clock_s for cell in body.cells["time"]], float)
+        return time_s
     return time_s if (day % 1 > 0).any() else time_s + _time_of_day_s(body)
 
 
-def _require(body: Body, right: np.ndarray, values: Floats, what: str) -> None:  # type: ignore[type-arg]
+def _require(body: Body, right: Mask, values: Floats, what: str) -> None:
     if (wrong := ~right & ~np.isnan(values)).any():
         row = int(wrong.argmax())
         raise body.error(
@@ -208,7 +208,7 @@ def _from_iso(cells: list[str], offset_s: int) -> Floats | None:
             text, offset_s = text.replace(utc, "\n"), 0
     if _ISO.fullmatch(text) and text.count("\n") == len(cells):
         with suppress(ValueError):
-            return np.array(text.split("\n")[:-1], "M8[s]").astype(float) - offset_s
+            return (np.array(text.split("\n")[:-1], "M8[s]") - np.timedelta64(offset_s, "s")).astype(float)
     return None
 
 
@@ -242,5 +242,5 @@ def _read(dates: Iterable[str], order: str) -> list[int]:
     found = []
     with suppress(ValueError):
         for date in dates:
-            found.append(table_times.midnight_s(date, order))  # noqa: PERF401
+            found.append(table_times.midnight_s(date, order))
     return found

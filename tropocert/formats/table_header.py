@@ -83,7 +83,7 @@ def find_header(document: Document, options: ReadOptions, role: Role | None) -> 
             ):
                 found.append(_with_what_follows(header, top))
                 break
-            if len(header.columns) > (len(nearest.columns) if nearest else 0):
+            if len(header.columns) > (len(nearest.columns) if nearest else 0) and _heads_numbers(header, top):
                 nearest = header
         if found and grid.delimiter:
             break
@@ -100,7 +100,7 @@ def _top(grid: Grid) -> list[Row]:
     rows: list[Row] = []
     try:
         for row in islice(grid, _SEARCHED_ROWS):
-            rows.append(row)  # noqa: PERF402
+            rows.append(row)
     except InputError:
         pass
     return rows
@@ -236,7 +236,7 @@ def _no_header(
     example = _EXAMPLES.get(role, "{ time = 1, ztd = 2 }")
     cure = f"Set `columns` by heading or by position from 1, like columns = {example}."
     rows = [cells for _, top in tops for _, cells in top]
-    if nearest and (named or len(nearest.columns) > 1 or not _is_prose(nearest.cells)):
+    if nearest:
         headings = ", ".join(filter(None, nearest.cells))[:200]
         if absent := [column for name, (column, _) in named.items() if name not in nearest.columns]:
             return InputError(
@@ -256,5 +256,7 @@ def _no_header(
     return InputError(cause, document.name, cure=f"Leave the file out if it is not data. {cure}")
 
 
-def _is_prose(cells: list[str]) -> bool:
-    return len(cells) < 2 or len(cells) > 8 or any(len(cell) > 30 for cell in cells)
+def _heads_numbers(header: Header, top: list[Row]) -> bool:
+    """Prose has words such as 'time' too, but no rows of numbers under them."""
+    below = [cells for line, cells in top if line > header.line][:5]
+    return any(_has_numbers(cells) and len(cells) >= len(header.cells) - 1 for cells in below)

@@ -8,24 +8,28 @@ from functools import cache
 from typing import NamedTuple
 
 from tropocert.formats.base import HeightKind
-from tropocert.formats.weather_rows import INCH_MM, KNOT_M_S, ZERO_C_K
+from tropocert.formats.weather_rows import INCH_MM, KNOT_M_S
+from tropocert.models.humidity import ZERO_CELSIUS_K
 
 #: (factor, offset) to the unit that comes first.
 Scales = dict[str, tuple[float, float]]
 
 
-def _scales(*entries: tuple[str, float] | tuple[str, float, float]) -> Scales:
-    return {name: (entry[1], (*entry, 0.0)[2]) for entry in entries for name in entry[0].split()}  # type: ignore[misc]
+def _scales(**factors: float) -> Scales:
+    """Names joined by underscores are spellings of one unit."""
+    return {name: (factor, 0.0) for names, factor in factors.items() for name in names.split("_")}
 
 
-_LENGTH = _scales(("m metre metres meter meters", 1), ("cm", 0.01), ("mm millimetres millimeters", 0.001))
-_HEIGHT = _LENGTH | _scales(("km", 1000), ("ft feet", 0.3048))
-_ANGLE = _scales(("deg degree degrees dd decimaldegrees degn dege degreesnorth degreeseast n e dms", 1))
-_PRESSURE = _scales(("hpa mb mbar", 1), ("pa", 0.01), ("kpa", 10), ("inhg", 33.8639), ("mmhg", 1.333224))
-_TEMPERATURE = _scales(
-    ("c degc celsius", 1), ("k kelvin", 1, -ZERO_C_K), ("f degf fahrenheit", 1 / 1.8, -32 / 1.8)
-)
-_CLOCK = _scales(("utc gmt ut z gps gpst iso iso8601", 1))
+_LENGTH = _scales(m_metre_metres_meter_meters=1, cm=0.01, mm_millimetres_millimeters=0.001)
+_HEIGHT = _LENGTH | _scales(km=1000, ft_feet=0.3048)
+_ANGLE = _scales(deg_degree_degrees_dd_decimaldegrees_degn_dege_degreesnorth_degreeseast_n_e_dms=1)
+_PRESSURE = _scales(hpa_mb_mbar=1, pa=0.01, kpa=10, inhg=33.8639, mmhg=1.333224)
+_TEMPERATURE = {
+    **_scales(c_degc_celsius=1),
+    **dict.fromkeys(("k", "kelvin"), (1.0, -ZERO_CELSIUS_K)),
+    **dict.fromkeys(("f", "degf", "fahrenheit"), (1 / 1.8, -32 / 1.8)),
+}
+_CLOCK = _scales(utc_gmt_ut_z_gps_gpst_iso_iso8601=1)
 UNITS: dict[str, Scales] = {
     **dict.fromkeys(("ztd", "sigma", "zhd", "zwd"), _LENGTH),
     **dict.fromkeys(("height", "x", "y", "z"), _HEIGHT),
@@ -33,9 +37,9 @@ UNITS: dict[str, Scales] = {
     **dict.fromkeys(("pressure", "sea_level_pressure"), _PRESSURE),
     **dict.fromkeys(("temperature", "dew_point"), _TEMPERATURE),
     **dict.fromkeys(("time", "date", "mjd", "hour"), _CLOCK),
-    "humidity": _scales(("pct percent", 1), ("fraction", 100)),
-    "rain": _scales(("mm", 1), ("cm", 10), ("in inch inches", INCH_MM)),
-    "wind": _scales(("ms mps", 1), ("kt kn knots", KNOT_M_S), ("kmh kph", 1 / 3.6), ("mph", 0.44704)),
+    "humidity": _scales(pct_percent=1, fraction=100),
+    "rain": _scales(mm=1, cm=10, inch_in_inches=INCH_MM),
+    "wind": _scales(ms_mps=1, kt_kn_knots=KNOT_M_S, kmh_kph=1 / 3.6, mph=0.44704),
 }
 TIME_PARTS = ("time", "date", "mjd", "year", "month", "day", "doy", "hour", "minute", "second")
 

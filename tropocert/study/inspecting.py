@@ -1,0 +1,176 @@
+"""Describes how each file is read: what `inspect` prints."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+from pydantic import ValidationError
+
+from tropocert.arrays import Floats, Ints, Json
+from tropocert.errors import InputError
+from tropocert.formats import registry
+from tropocert.formats.base import Document, Limits, Reading, ReadOptions, Role, Series, Site
+from tropocert.formats.containers import OnError, read_bytes, unpack
+from tropocert.study.discovery import find_files
+from tropocert.study.settings.sources import Reference
+from tropocert.text import suggestion
+from tropocert.times import iso
+
+_ROLES: dict[str, Role] = {role: role for role in get_args(Role)}
+
+
+def inspect_files(
+    paths: list[Path], role: str | None, lists: list[Path], settings: Mapping[str, object]
+) -> Json:
+    if role is not None and role not in _ROLES:
+        raise InputError(f"'{role}' is not a role", cure=suggestion(role, _ROLES))
+    options = _options(settings, lists)
+    entries: list[Json] = []
+    problems: list[InputError] = []
+    for name in _names(paths):
+        readings, errors = _read(name, _ROLES.get(role or ""), options)
+        own = [site for found in readings.values() for reading in found for site in reading.sites]
+        if errors and own:
+            # An archive of soundings may give its station's position in other members than the profiles.
+            placed = dataclasses.replace(options, sites=(*options.sites, *dict.fromkeys(own)))
+            readings, errors = _read(name, _ROLES.get(role or ""), placed)
+        problems += errors
+        entries += [_entry(name, *key, found) for key, found in readings.items()]
+    return {
+        "files": entries,
+        "problems": [
+            {"file": error.file, "line": error.line, "cause": error.cause, "cure": error.cure}
+            for error in problems
+        ],
+    }
+
+
+def _read(
+    name: str, role: Role | None, options: ReadOptions
+) -> tuple[dict[tuple[str, Role], list[Reading]], list[InputError]]:
+    """By format and role."""
+    readings: dict[tuple[str, Role], list[Reading]] = defaultdict(list)
+    errors: list[InputError] = []
+    for document in _documents(name, errors.append):
+        try:
+            for one in (role,) if role else registry.identify(document, options).roles:
+                (reading,) = registry.read_many([document], one, options)
+                if isinstance(reading, InputError):
+                    raise reading
+                readings[reading.format, one].append(reading)
+        except InputError as error:
+            errors.append(error.with_traceback(None))
+    return readings, errors
+
+
+def _names(paths: list[Path]) -> list[str]:
+    for path in paths:
+        if not os.path.lexists(path) and set("*?[").isdisjoint(str(path)):
+            raise InputError("there is no such file or folder", str(path))
+    return find_files(Path.cwd(), [path.as_posix() for path in paths])
+
+
+def _documents(name: str, on_error: OnError | None = None) -> Iterator[Document]:
+    try:
+        data = read_bytes(name, name, Limits())
+    except InputError as error:
+        if on_error is None:
+            raise
+        on_error(error)
+    else:
+        yield from unpack(name, data, Limits(), on_error)
+
+
+def _options(settings: Mapping[str, object], lists: list[Path]) -> ReadOptions:
+    """Checked as a source of a study file is."""
+    plain = {key: os.fspath(value) if isinstance(value, Path) else value for key, value in settings.items()}
+    try:
+        source = Reference.model_validate({**plain, "paths": "."})
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{first['loc'][0]}: {first['msg'].removeprefix('Value error, ')}") from None
+    shared = {option.name for option in dataclasses.fields(ReadOptions)} - {"orography"}
+    list_options = ReadOptions(height_kind=source.height_kind)
+    sites = (
+        site
+        for name in _names(lists)
+        for document in _documents(name)
+        for site in registry.read(document, "stations", list_options).sites
+    )
+    orography = next(_documents(source.orography)) if source.orography else None
+    return ReadOptions(**source.model_dump(include=shared), sites=tuple(sites), orography=orography)
+
+
+def _entry(name: str, format_name: str, role: Role, readings: list[Reading]) -> Json:
+    """One file's readings: several if it is an archive."""
+    by_station: dict[str, list[Series]] = defaultdict(list)
+    for series in (series for reading in readings for series in reading.series if len(series.time_s)):
+        by_station[series.station].append(series)
+    stations = [_station(station, parts) for station, parts in by_station.items()]
+    if role == "stations":
+        stations = [_position(site) for reading in readings for site in reading.sites]
+    storms = [storm for reading in readings for storm in reading.storms]
+    times_s = [storm.time_s for storm in storms] + [
+        part.time_s for parts in by_station.values() for part in parts
+    ]
+    return {
+        "file": name,
+        "format": format_name,
+        "role": role,
+        "members": len(readings),
+        "unit": ", ".join(sorted({reading.unit for reading in readings if reading.unit})) or None,
+        "simulated": any(reading.simulated for reading in readings),
+        "rows_read": sum(reading.rows_read for reading in readings),
+        "rows_used": sum(reading.rows_used for reading in readings),
+        "rows_set_aside": dict(sum((reading.set_aside for reading in readings), Counter[str]())),
+        **_span(np.concatenate([np.empty(0, np.int64), *times_s])),
+        "stations": stations,
+        "storms": len(storms),
+        "notes": list(dict.fromkeys(note for reading in readings for note in reading.notes)),
+    }
+
+
+def _span(time_s: Ints) -> Json:
+    first, last = (iso(time_s.min()), iso(time_s.max())) if len(time_s) else (None, None)
+    return {"first_epoch": first, "last_epoch": last}
+
+
+def _position(site: Site) -> Json:
+    return {
+        "station": site.code,
+        "lat_deg": round(site.lat_deg, 7),
+        "lon_deg": round(site.lon_deg, 7),
+        "height_m": round(site.height_m, 3),
+        "height_kind": site.height_kind,
+    }
+
+
+def _station(station: str, parts: list[Series]) -> Json:
+    time_s = np.concatenate([part.time_s for part in parts])
+    steps_s = np.diff(np.unique(time_s))
+    site = next((part.site for part in parts if part.site), None)
+    names = dict.fromkeys(name for part in parts for name in part.columns)
+    columns = {
+        name: np.concatenate([part.columns[name] for part in parts if name in part.columns]) for name in names
+    }
+    return {
+        **(_position(site) if site else {}),
+        "station": station,
+        "rows": len(time_s),
+        "repeated_epochs": len(time_s) - len(steps_s) - 1,
+        **_span(time_s),
+        "interval_s": int(np.median(steps_s)) if len(steps_s) else None,
+        "values": {name: _range(values) for name, values in columns.items() if np.isfinite(values).any()},
+    }
+
+
+def _range(values: Floats) -> Json:
+    known = values[np.isfinite(values)]
+    statistics = {"min": known.min(), "median": np.median(known), "max": known.max()}
+    return {"n": len(known), **{name: round(float(value), 6) for name, value in statistics.items()}}
