@@ -31,8 +31,8 @@ def rinex_met(site: Site, air: Air) -> bytes:
     year, *rest = calendar(air.time_s)
     humidity_pct = 100 * air.vapour_hpa / saturation_hpa(air.temperature_k)
     values = (air.pressure_hpa, air.temperature_k - ZERO_CELSIUS_K, humidity_pct, air.wind_m_s)
-    epochs = (fixed(year, 5), *(fixed(part, 3) for part in rest), b"  0  0")
-    rows = lines(*epochs, *(fixed(column, 7, 1) for column in values))
+    epochs = (fixed(year, 5), *(fixed(part, 3) for part in rest))
+    rows = lines(*epochs, b"  0  0", *(fixed(column, 7, 1) for column in values))
     return "".join(f"{text:60}{label}\n" for text, label in header).encode() + rows.tobytes()
 
 

@@ -87,7 +87,7 @@ Files = Iterator[tuple[str, bytes]]
 
 def write_example(folder: Path) -> Path:
     """Write the same bytes every time, and return the study file's path."""
-    time_s = np.arange(year_start_s(FIRST_YEAR), year_start_s(LAST_YEAR + 1), HOUR_S)
+    time_s = np.arange(int(year_start_s(FIRST_YEAR)), int(year_start_s(LAST_YEAR + 1)), HOUR_S)
     for index, code in enumerate(STATIONS):
         rng = np.random.default_rng([SEED, index])
         for name, data in _station_files(code, Systems.drawn(time_s, rng), rng):

@@ -1,4 +1,4 @@
-"""Deutscher Wetterdienst's hourly and ten-minute products, with the metadata files that share their archives."""
+"""Deutscher Wetterdienst's hourly and ten-minute products, with the metadata files in their archives."""
 
 from __future__ import annotations
 

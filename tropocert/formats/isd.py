@@ -13,6 +13,7 @@ from tropocert.formats.weather_rows import (
     Report,
     Values,
     compact_epoch_s,
+    from_altimeter_hpa,
     gathered,
     msl_site,
     number,
@@ -28,9 +29,10 @@ SUMMARY = "daily or monthly summary"
 #: NOAA's quality codes for an erroneous value. Suspect ones are kept, since a storm's readings look suspect.
 ERRONEOUS = ("3", "7")
 NOTE = "Values that NOAA flags as erroneous are read as missing."
+_NINES = ("", "9999", "+9999", "99999")
 _MANDATORY_LENGTH = 105
 _START = re.compile(r"\d{4}\w{11}\d{12}\w[-+]\d{5}[-+]\d{6}")
-_PRESSURES = re.compile(r"MA1\d{5}\w(\d{5})(\w)")
+_PRESSURES = re.compile(r"MA1(\d{5})(\w)(\d{5})(\w)")
 _RAIN = re.compile(r"AA[1-4](\d\d)(\d{4})\w(\w)")
 
 
@@ -50,7 +52,7 @@ def station_name(usaf: str, wban: str) -> str:
 
 def tenths(digits: str, quality: str) -> float:
     """A field of nines is missing."""
-    return NAN if quality in ERRONEOUS or not digits.strip("+9") else number(digits) / 10
+    return NAN if quality in ERRONEOUS or digits in _NINES else number(digits) / 10
 
 
 def longest_rain(groups: Iterable[tuple[str, str, str]]) -> tuple[float, float]:
@@ -68,10 +70,11 @@ def _report(line: str) -> Report | str:
     station = station_name(line[4:10], line[10:15])
     # Remarks are free text, in which anything might look like a group.
     additional = re.split("REM|EQD|QNN", line[_MANDATORY_LENGTH:], maxsplit=1)[0]
-    pressures = _PRESSURES.search(additional)
+    pressures = next(iter(_PRESSURES.findall(additional)), ("",) * 4)
+    elevation_m = number(line[46:51])
     rain_mm, period_s = longest_rain(_RAIN.findall(additional))
     values = Values(
-        pressure_hpa=tenths(*pressures.groups()) if pressures else NAN,
+        pressure_hpa=tenths(*pressures[2:]),
         sea_level_pressure_hpa=tenths(line[99:104], line[104]),
         temperature_c=tenths(line[87:92], line[92]),
         dew_point_c=tenths(line[93:98], line[98]),
@@ -79,5 +82,6 @@ def _report(line: str) -> Report | str:
         rain_mm=rain_mm,
         rain_period_s=period_s,
     )
-    site = msl_site(station, number(line[28:34]) / 1000, number(line[34:41]) / 1000, number(line[46:51]))
-    return Report(station, compact_epoch_s(line[15:27]), values, site)
+    site = msl_site(station, number(line[28:34]) / 1000, number(line[34:41]) / 1000, elevation_m)
+    converted_hpa = from_altimeter_hpa(tenths(*pressures[:2]), elevation_m)
+    return Report(station, compact_epoch_s(line[15:27]), values, site, converted_hpa)

@@ -1,4 +1,4 @@
-"""NOAA's global-hourly files: the Integrated Surface Database as CSV, with each group's fields in one cell."""
+"""NOAA's global-hourly files: the Integrated Surface Database as CSV, with a cell for each group."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from tropocert.formats.decoding import decode
 from tropocert.formats.weather_rows import (
     Report,
     Values,
+    from_altimeter_hpa,
     gathered,
     header_names,
     iso_epoch_s,
@@ -47,8 +48,9 @@ def _report(row: Mapping[str, str]) -> Report | str:
     station = isd.station_name(row["station"][:-5], row["station"][-5:])
     rains = (_group(row, f"aa{index}", 4) for index in range(1, 5))
     rain_mm, period_s = isd.longest_rain((hours, depth, quality) for hours, depth, _, quality in rains)
+    pressures, elevation_m = _group(row, "ma1", 4), number(row["elevation"])
     values = Values(
-        pressure_hpa=isd.tenths(*_group(row, "ma1", 4)[2:]),
+        pressure_hpa=isd.tenths(*pressures[2:]),
         sea_level_pressure_hpa=isd.tenths(*_group(row, "slp", 2)),
         temperature_c=isd.tenths(*_group(row, "tmp", 2)),
         dew_point_c=isd.tenths(*_group(row, "dew", 2)),
@@ -56,5 +58,6 @@ def _report(row: Mapping[str, str]) -> Report | str:
         rain_mm=rain_mm,
         rain_period_s=period_s,
     )
-    site = msl_site(station, number(row["latitude"]), number(row["longitude"]), number(row["elevation"]))
-    return Report(station, iso_epoch_s(row["date"]), values, site)
+    site = msl_site(station, number(row["latitude"]), number(row["longitude"]), elevation_m)
+    converted_hpa = from_altimeter_hpa(isd.tenths(*pressures[:2]), elevation_m)
+    return Report(station, iso_epoch_s(row["date"]), values, site, converted_hpa)

@@ -16,6 +16,7 @@ from tropocert.formats.weather_rows import (
     Report,
     Values,
     celsius,
+    from_altimeter_hpa,
     gathered,
     header_names,
     iso_epoch_s,
@@ -32,8 +33,7 @@ _REQUIRED = ("station", "valid")
 _MEASURES = {"tmpf", "tmpc", "dwpf", "dwpc", "relh", "alti", "mslp"}
 _INCH_OF_MERCURY_HPA = 33.8639
 _NOTES = (
-    "An altimeter setting is not station pressure. With an `elevation` column it is converted to one; "
-    "without, it stands in for a missing sea-level pressure.",
+    "Without an `elevation` column, the altimeter setting stands in for a missing sea-level pressure.",
     "Times are taken as UTC unless `utc_offset_h` is set.",
 )
 
@@ -58,12 +58,6 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     return reading
 
 
-def station_pressure_hpa(altimeter_hpa: float, elevation_m: float) -> float:
-    """Undo the setting, which is the field's pressure taken down through the ICAO standard atmosphere."""
-    exponent = 0.190263
-    return math.pow(max(0.0, altimeter_hpa**exponent - 8.417286e-5 * elevation_m), 1 / exponent)
-
-
 def _first(*values: float) -> float:
     return next((value for value in values if not math.isnan(value)), NAN)
 
@@ -78,10 +72,9 @@ def _report(offset_s: int, row: Mapping[str, str]) -> Report:
     station = f"ICAO-{sign.rjust(4, 'K')}"
     site = msl_site(station, value("lat"), value("lon"), value("elevation"))
     altimeter_hpa = value("alti") * _INCH_OF_MERCURY_HPA
-    convertible = 0 < altimeter_hpa < 2000 and -500 < value("elevation") < 9000
+    converted_hpa = from_altimeter_hpa(altimeter_hpa, value("elevation"))
     values = Values(
-        pressure_hpa=station_pressure_hpa(altimeter_hpa, value("elevation")) if convertible else NAN,
-        sea_level_pressure_hpa=_first(value("mslp"), NAN if convertible else altimeter_hpa),
+        sea_level_pressure_hpa=_first(value("mslp"), altimeter_hpa if math.isnan(converted_hpa) else NAN),
         temperature_c=_first(value("tmpc"), celsius(value("tmpf"))),
         dew_point_c=_first(value("dwpc"), celsius(value("dwpf"))),
         humidity_pct=value("relh"),
@@ -89,4 +82,4 @@ def _report(offset_s: int, row: Mapping[str, str]) -> Report:
         rain_mm=_first(value("p01m"), value("p01i") * INCH_MM),
         rain_period_s=HOUR_S,
     )
-    return Report(station, iso_epoch_s(row["valid"]) - offset_s, values, site)
+    return Report(station, iso_epoch_s(row["valid"]) - offset_s, values, site, converted_hpa)

@@ -6,27 +6,28 @@ import math
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import takewhile
 
+import numpy as np
+
+from tropocert.arrays import Floats
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Site
 from tropocert.formats.decoding import decode
-from tropocert.formats.weather_rows import (
-    NAN,
-    Report,
-    Values,
-    epoch_s,
-    gathered,
-    number,
-    numbered_lines,
-    parsed,
-    whole,
-    wrapped_deg,
-)
+from tropocert.formats.weather_rows import Values, add_series, epoch_s, number, numbered_lines, parsed
 from tropocert.models.geodesy import geodetic
 
 FORMAT = "rinex-met"
 ROLES: tuple[Role, ...] = ("weather",)
 
+#: Each type's place in `Values`, and how many of the file's units make one of ours.
+_TYPES = {
+    "PR": ("pressure_hpa", 1),
+    "TD": ("temperature_c", 1),
+    "HR": ("humidity_pct", 1),
+    "WS": ("wind_m_s", 1),
+    "RI": ("rain_mm", 10),
+}
 _FIELD = 7
 _ON_FIRST_LINE = 8
 _ON_LATER_LINES = 10
@@ -54,12 +55,19 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     station = _station(document, header, options)
     positions = parsed(document, _labelled(header, "SENSOR POS XYZ/H"), partial(_barometer_site, station))
     site = next(filter(None, positions), None)
-    records = _records(lines[end + 1 :], len(types))
-    reading = gathered(FORMAT, parsed(document, records, partial(_report, station, site, types)))
+    reading = Reading(FORMAT, simulated=any("SIMULATED" in line for _, line in _labelled(header, "COMMENT")))
     if site is None:
-        reading.notes.append(
-            "The file does not place its barometer: it is taken to be at the listed station."
-        )
+        reading.notes.append("The file does not place its barometer: it is taken to be at the antenna.")
+    records = list(_records(lines[end + 1 :], len(types)))
+    rows = list(parsed(document, records, partial(_row, len(types))))
+    numbers, fields = [line for line, _ in records], [row for _, row in rows]
+    table = np.tile(Values(), (len(rows), 1))
+    for code, (name, per_unit) in _TYPES.items():
+        if code in types:
+            table[:, Values._fields.index(name)] = (
+                _column(document, numbers, fields, types.index(code)) / per_unit
+            )
+    add_series(reading, station, np.array([time_s for time_s, _ in rows], np.int64), table, site)
     return reading
 
 
@@ -96,7 +104,7 @@ def _barometer_site(station: str, line: str) -> Site | None:
         return None
     lat_deg, lon_deg, from_xyz_m = map(float, geodetic(x_m, y_m, z_m))
     # The height is ellipsoidal and, where given, more exact than the approximate X, Y and Z.
-    return Site(station, lat_deg, wrapped_deg(lon_deg), height_m if abs(height_m) > 0 else from_xyz_m)
+    return Site(station, lat_deg, lon_deg, height_m if abs(height_m) > 0 else from_xyz_m)
 
 
 def _records(lines: Lines, type_count: int) -> Iterator[tuple[int, list[str]]]:
@@ -104,33 +112,37 @@ def _records(lines: Lines, type_count: int) -> Iterator[tuple[int, list[str]]]:
     at = 0
     while at < len(lines):
         # A continuation line whose values are all blank is itself blank, and so is not among the lines.
-        more = [line for _, line in lines[at + 1 : at + size] if not _EPOCH.match(line)]
+        following = (line for _, line in lines[at + 1 : at + size])
+        more = list(takewhile(lambda line: not _EPOCH.match(line), following)) if size > 1 else []
         yield lines[at][0], [lines[at][1], *more]
         at += 1 + len(more)
 
 
-def _fields(text: str, count: int) -> list[str]:
+def _aligned(text: str, count: int) -> str:
+    """Exactly `count` fields, the absent ones blank."""
     if len(text.rstrip()) % _FIELD:
         raise ValueError("a value is cut short or out of its columns")
-    return [text[at : at + _FIELD] for at in range(0, count * _FIELD, _FIELD)]
+    return text[: count * _FIELD].ljust(count * _FIELD)
 
 
-def _report(station: str, site: Site | None, types: list[str], record: list[str]) -> Report:
+def _row(type_count: int, record: list[str]) -> tuple[int, str]:
+    """The epoch, and all its fields on one line."""
     epoch = _EPOCH.match(record[0])
     if not epoch:
         raise ValueError("the line does not begin with a date and time")
-    year, *rest = map(whole, epoch.groups())
+    year, *rest = map(int, epoch.groups())
     if year < 100:
         year += 1900 if year >= 80 else 2000
-    fields = _fields(record[0][epoch.end() :], min(len(types), _ON_FIRST_LINE))
-    for line in record[1:]:
-        fields += _fields(line[4:], _ON_LATER_LINES)
-    found = {name: number(field, *_MISSING) for name, field in zip(types, fields, strict=False)}
-    values = Values(
-        pressure_hpa=found.get("PR", NAN),
-        temperature_c=found.get("TD", NAN),
-        humidity_pct=found.get("HR", NAN),
-        wind_m_s=found.get("WS", NAN),
-        rain_mm=found.get("RI", NAN) / 10,
-    )
-    return Report(station, epoch_s(year, *rest), values, site)
+    fields = _aligned(record[0][epoch.end() :], min(type_count, _ON_FIRST_LINE))
+    if type_count > _ON_FIRST_LINE:
+        fields += "".join(_aligned(line[4:], _ON_LATER_LINES) for line in record[1:])
+    return epoch_s(year, *rest), fields
+
+
+def _column(document: Document, lines: list[int], rows: list[str], position: int) -> Floats:
+    """A sensor repeats its readings, so each spelling is parsed once."""
+    fields = [row[position * _FIELD : (position + 1) * _FIELD] for row in rows]
+    first_lines = dict(zip(reversed(fields), reversed(lines), strict=True))
+    spellings = sorted((line, field) for field, line in first_lines.items())
+    values = dict(parsed(document, spellings, lambda field: (field, number(field, *_MISSING))))
+    return np.array([values[field] for field in fields])

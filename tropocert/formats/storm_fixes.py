@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tropocert.formats.base import Reading, StormTrack
-from tropocert.formats.weather_rows import wrapped_deg
+from tropocert.models.geodesy import wrapped_lon_deg
 
 
 class Fix(NamedTuple):
@@ -40,7 +40,7 @@ def tracks(format_name: str, fixes: Iterable[Fix | str]) -> Reading:
             rows[0].name,
             time_s=np.array([fix.time_s for fix in rows], np.int64),
             lat_deg=np.array([fix.lat_deg for fix in rows]),
-            lon_deg=np.array([wrapped_deg(fix.lon_deg) for fix in rows]),
+            lon_deg=np.array([wrapped_lon_deg(fix.lon_deg) for fix in rows]),
             wind_kt=np.array([fix.wind_kt for fix in rows]),
             tropical=np.array([fix.tropical for fix in rows]),
         )

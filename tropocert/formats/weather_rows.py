@@ -17,15 +17,16 @@ from numpy.typing import ArrayLike
 from tropocert.arrays import Floats, Ints
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, Reading, Series, Site
-from tropocert.models.humidity import saturation_hpa
+from tropocert.models.geodesy import wrapped_lon_deg
+from tropocert.models.humidity import ZERO_CELSIUS_K, saturation_hpa
 from tropocert.times import DAY_S
 
 NAN = math.nan
-ZERO_C_K = 273.15
 KNOT_M_S = 1852 / 3600
 INCH_MM = 25.4
 HOUR_S = 3600
 NO_VALUES = "no weather value"
+CONVERTED = "Station pressure is converted from the altimeter setting, at the stated elevation."
 _ORDINAL_OF_1970 = date(1970, 1, 1).toordinal()
 _ISO_TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d)(?::(\d\d))?Z?)?")
 
@@ -52,6 +53,8 @@ class Report(NamedTuple):
     time_s: int
     values: Values
     site: Site | None = None
+    #: Station pressure worked out from an airport's altimeter setting.
+    converted_hpa: float = NAN
 
 
 def number(text: str, *missing: float) -> float:
@@ -110,11 +113,15 @@ def msl_site(code: str, lat_deg: float, lon_deg: float, height_m: float) -> Site
     """None if a coordinate is missing. Weather services write 0°N 0°E for a place that they do not know."""
     if not (abs(lat_deg) <= 90 and abs(lon_deg) <= 360 and -500 < height_m < 9000) or lat_deg == lon_deg == 0:
         return None
-    return Site(code, lat_deg, wrapped_deg(lon_deg), height_m, "msl")
+    return Site(code, lat_deg, wrapped_lon_deg(lon_deg), height_m, "msl")
 
 
-def wrapped_deg(lon_deg: float) -> float:
-    return lon_deg if -180 <= lon_deg < 180 else (lon_deg + 180) % 360 - 180
+def from_altimeter_hpa(altimeter_hpa: float, elevation_m: float) -> float:
+    """Undo the setting, which is the field's pressure taken down through the ICAO standard atmosphere."""
+    if not (0 < altimeter_hpa < 2000 and -500 < elevation_m < 9000):
+        return NAN
+    exponent = 0.190263
+    return math.pow(max(0.0, altimeter_hpa**exponent - 8.417286e-5 * elevation_m), 1 / exponent)
 
 
 def numbered_lines(text: str) -> list[tuple[int, str]]:
@@ -163,7 +170,7 @@ def named_rows(
 
 
 def rain_increments(time_s: Ints, total_mm: Floats, period_s: Floats) -> Floats:
-    """From totals over overlapping periods to amounts that can be summed: each keeps only what is new in it."""
+    """From totals over overlapping periods to amounts that can be summed: each keeps what is new in it."""
     increments = total_mm.copy()
     order = np.argsort(time_s, kind="stable")
     wet = order[total_mm[order] > 0]
@@ -182,11 +189,15 @@ def add_series(reading: Reading, station: str, time_s: Ints, table: ArrayLike, s
         table, float
     ).T
     with np.errstate(all="ignore"):
-        derived = 100 * saturation_hpa(dew_point_c + ZERO_C_K) / saturation_hpa(temperature_c + ZERO_C_K)
+        derived = (
+            100
+            * saturation_hpa(dew_point_c + ZERO_CELSIUS_K)
+            / saturation_hpa(temperature_c + ZERO_CELSIUS_K)
+        )
     columns = {
         "pressure_hpa": pressure,
         "sea_level_pressure_hpa": sea_level,
-        "temperature_k": temperature_c + ZERO_C_K,
+        "temperature_k": temperature_c + ZERO_CELSIUS_K,
         "humidity_pct": np.where(np.isnan(humidity) & np.isfinite(derived), derived, humidity),
         "rain_mm": rain_increments(time_s, rain, period_s),
         "wind_m_s": wind,
@@ -213,7 +224,12 @@ def gathered(format_name: str, reports: Iterable[Report | str], *notes: str) -> 
     for station, rows in by_station.items():
         site = next((row.site for row in reversed(rows) if row.site), None)
         time_s = np.array([row.time_s for row in rows], np.int64)
-        add_series(reading, station, time_s, [row.values for row in rows], site)
+        table, converted_hpa = np.array([row.values for row in rows]), [row.converted_hpa for row in rows]
+        # Never a mixture: they differ by the barometer's height over the runway, which passes for weather.
+        if 2 * np.isfinite(table[:, 0]).sum() < np.isfinite(converted_hpa).sum():
+            table[:, 0] = converted_hpa
+            reading.notes = [*notes, CONVERTED]
+        add_series(reading, station, time_s, table, site)
     return reading
 
 

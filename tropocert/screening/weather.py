@@ -31,7 +31,7 @@ HIGHEST_DERIVED_M = 500.0
 class Weather:
     """`columns` has every one of WEATHER_COLUMNS, with NaN where a value is missing or was rejected.
 
-    `pressure_hpa` there is only ever measured. `rain_mm` is what fell since the row before, so it may be summed.
+    `pressure_hpa` there is never a reduced one. `rain_mm` is what fell since the row before.
     """
 
     station: str
@@ -54,7 +54,7 @@ class Weather:
 
     @cached_property
     def sensor_pressure_hpa(self) -> Floats:
-        """Pressure at the sensor for each row: wholly measured, or wholly derived if `pressure_is_derived`."""
+        """Pressure at the sensor for each row: all measured, or all derived if `pressure_is_derived`."""
         if not self.pressure_is_derived:
             return self.columns["pressure_hpa"]
         to_sea_level = pressure_ratio(self._column_temperature_k(self.time_s), -self.place.height_msl_m)
@@ -88,7 +88,7 @@ class Weather:
         if not known.any():
             return np.full(len(time_s), np.nan)
         known_s, values = self.time_s[known].astype(np.float64), values[known]
-        # Three knots in each long gap hold its two edges and void the middle, so one pass of interp does it all.
+        # Three knots in each long gap hold its two edges and void the middle, so one interp does it all.
         gaps = np.flatnonzero(np.diff(known_s) > LONGEST_GAP_S)
         before, after = known_s[gaps], known_s[gaps + 1]
         rows = np.concatenate([[0], np.repeat(gaps + 1, 3), [len(values)]])

@@ -53,7 +53,7 @@ Rule = Callable[[Ints, Floats], Mask]
 
 
 def pressure_ratio(temperature_k: Floats | float, rise_m: float) -> Floats:
-    """Pressure `rise_m` higher over the pressure here, at the standard lapse rate. For the troposphere only."""
+    """Pressure `rise_m` higher over the pressure here, at the troposphere's standard lapse rate."""
     return np.asarray((1 - LAPSE_K_M * rise_m / np.asarray(temperature_k)) ** _BAROMETRIC_EXPONENT)
 
 
@@ -164,7 +164,7 @@ def _fault_end(time_s: Ints, pressure_hpa: Floats, row: int) -> int | None:
 
 
 def _stranded(gales_s: Ints, time_s: Ints, pressure_hpa: Floats) -> Mask:
-    """Highs far above usual, and level stretches far below it that gaps cut off from the rest of the record."""
+    """Highs far above usual, and level stretches far below it that gaps cut off from the rest."""
     _, starts = day_starts(time_s)
     if len(starts) < MONTH_DAYS:
         return np.zeros(len(time_s), bool)
@@ -174,7 +174,7 @@ def _stranded(gales_s: Ints, time_s: Ints, pressure_hpa: Floats) -> Mask:
     sigma_hpa = _SIGMA_PER_MAD * np.median(abs(pressure_hpa[starts] - usual_hpa))
     anomaly_hpa = pressure_hpa - np.repeat(usual_hpa, counts)
     far_hpa = max(FAR_HPA, FAR_SIGMAS * float(sigma_hpa))
-    bad = anomaly_hpa > far_hpa
+    bad: Mask = anomaly_hpa > far_hpa
     waits_s = np.diff(time_s)
     edges = np.r_[0, np.flatnonzero(waits_s > max(HOUR_S, 2 * np.median(waits_s))) + 1, len(time_s)]
     highest, lowest = (reduce.reduceat(anomaly_hpa, edges[:-1]) for reduce in (np.maximum, np.minimum))
