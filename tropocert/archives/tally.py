@@ -1,0 +1,34 @@
+"""Sums up an archive's outcomes, so that half a million absent days still make a short report."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import get_args
+
+from tropocert.archives.download import Outcome, Status
+from tropocert.arrays import Json
+
+
+def tally(outcomes: Iterable[Outcome]) -> Json:
+    """Counts by status; each station's missing spans, as [first, last]; and the failed files."""
+    counts: Counter[str] = Counter()
+    spans: dict[str, list[list[str]]] = defaultdict(list)
+    before: dict[str, Status] = {}
+    failures = []
+    for outcome in outcomes:
+        wanted = outcome.wanted
+        subject = wanted.station or wanted.names[0]
+        counts[outcome.status] += 1
+        if outcome.status == "missing" and before.get(subject) == "missing":
+            spans[subject][-1][1] = wanted.period
+        elif outcome.status == "missing":
+            spans[subject].append([wanted.period, wanted.period])
+        elif outcome.status == "failed":
+            failures.append({"what": f"{subject} {wanted.period}".strip(), "cause": outcome.cause})
+        before[subject] = outcome.status
+    return {
+        **{status: counts[status] for status in get_args(Status)},
+        "gaps": dict(spans),
+        "failures": failures,
+    }
