@@ -18,11 +18,16 @@ _POINTS = 300
 _GAP_SAMPLES = 3
 
 
-def panel_lines(screen: Screen, day: int, model: str) -> Json:
-    """Each line is {"hours", "values"}, with hours from the day's start, or None if it has no value."""
+def panel_lines(screen: Screen, day: int, residual_s: Ints, residual_m: Floats) -> Json:
+    """Each line is {"hours", "values"}, with hours from the day's start, or None if it has no value.
+
+    The residuals are those of the model to draw, at some or all of the reference's epochs.
+    """
     observed, window = screen.observed, _Window(day)
     rows = between(observed.time_s, *window.span_s)
     time_s, ztd_m = observed.time_s[rows], observed.ztd_m[rows]
+    near = between(residual_s, *window.span_s)
+    predicted_m = ztd_m[np.searchsorted(time_s, residual_s[near])] + residual_m[near]
     noon_s = day * DAY_S + DAY_S // 2
     own_level_m = level_m(observed.time_s, observed.ztd_m, noon_s)
     seconds = [comparison.aligned(*window.span_s) for comparison in screen.comparisons]
@@ -35,7 +40,7 @@ def panel_lines(screen: Screen, day: int, model: str) -> Json:
     return {
         "days_around": DAYS_AROUND,
         "reference": window.line(time_s, ztd_m),
-        "model": window.line(time_s, ztd_m + observed.residuals_m[model][rows]),
+        "model": window.line(residual_s[near], predicted_m),
         "hydrostatic": window.line(time_s, hydrostatic_m(observed, time_s)),
         "second_products": _present({one.name: window.line(one.time_s, one.ztd_m) for one in seconds}),
         "neighbours": _present(neighbours),

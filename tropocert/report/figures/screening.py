@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -20,8 +22,11 @@ _VERDICTS = {
     "excluded": ("Excluded", style.ALERT, "X"),
 }
 _WEATHER = {"pressure_hpa": "P (hPa)", "temperature_c": "T (°C)", "humidity_pct": "RH (%)"}
-_SECOND_LOOKS = (style.SERIES[0], style.SERIES[4], style.SERIES[5])
-_NEIGHBOUR_LOOKS = (style.SERIES[1], style.SERIES[3], style.SERIES[7])
+_OTHER_SERIES = {
+    "second_products": ([style.SERIES[index] for index in (0, 4, 5)], "solid"),
+    "neighbours": ([style.SERIES[index] for index in (1, 3, 7)], (0, (3, 1))),
+}
+_SMALL_COLUMNS = 5
 _MANY_MARKERS = 2000
 #: With a weather record, the delay's and the weather's shares of the width.
 _DELAY_SHARE, _WEATHER_SHARE = 0.61, 0.29
@@ -50,25 +55,52 @@ def overview(stored: Stored) -> Figure:
 
 def panel(stored: Stored, index: int) -> Figure:
     case = stored.plots["screening"]["panels"][index]
-    lines = case["lines"]
-    figure, (axes,) = style.panels(height_in=1.25, ylabel="Zenith delay (m)", bottom_in=0.22)
+    figure, (axes,) = style.panels(height_in=1.1, ylabel="Zenith delay (m)", bottom_in=0.22)
     _days(axes, case, labels=1)
-    _line(axes, lines["reference"], color=style.INK, label=case["station"], linewidth=0.9, zorder=4)
-    for (name, line), look in zip(lines["second_products"].items(), _SECOND_LOOKS, strict=False):
-        _line(axes, line, color=look.colour, label=name[:30], zorder=3)
-    for (name, line), look in zip(lines["neighbours"].items(), _NEIGHBOUR_LOOKS, strict=False):
-        _line(axes, line, color=look.colour, label=name, dashes=(3, 1))
-    model = stored.titles.get(case["model"], case["model"].upper())
-    _line(axes, lines["model"], color=style.GREY, label=model[:20], dashes=(6, 2))
-    _line(axes, lines["hydrostatic"], label="Hydrostatic", linewidth=1.0, **style.SERIES[2].line)
-    hours = {(from_iso(one["epoch"]) - from_iso(case["date"])) / 3600 for one in case["sets"]}
-    for hour in sorted(hours):
-        axes.axvline(hour, color=style.ALERT, linewidth=0.6, label="Sets a bound", zorder=1.8)
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    if lines["weather"]:
+    model = stored.titles.get(case["drawn_model"], case["drawn_model"].upper())
+    _delays(axes, case, {"reference": case["station"], "model": model[:20]})
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    if case["lines"]["weather"]:
         _weather(figure, axes, case)
     style.legend(figure)
     return figure
+
+
+def small_panels(stored: Stored, first: int, count: int) -> Figure:
+    cases = stored.plots["screening"]["small_panels"][first : first + count]
+    figure, grid = style.panels(
+        len(cases),
+        columns=_SMALL_COLUMNS,
+        height_in=0.56,
+        titles=[f"{case['station']} {case['date']}" for case in cases],
+        sharex=False,
+        sharey=False,
+        left_in=0.32,
+        bottom_in=0.06,
+    )
+    for axes, case in zip(grid, cases, strict=True):
+        _days(axes, case, labels=0)
+        names = {"second_products": "Second product", "neighbours": "Neighbour"}
+        _delays(axes, case, {"reference": "Zenith delay (m)", "model": "Model", **names})
+        low_m, high_m = axes.get_ylim()
+        ticks_m = sorted({math.ceil(low_m * 100) / 100, math.floor(high_m * 100) / 100})
+        axes.set_yticks(ticks_m, [f"{tick_m:.2f}" for tick_m in ticks_m])
+        axes.grid(False)
+    style.legend(figure)
+    return figure
+
+
+def _delays(axes: Axes, case: Json, labels: dict[str, str]) -> None:
+    """A kind of line without an entry in `labels` goes by its own name."""
+    lines = case["lines"]
+    _line(axes, lines["reference"], color=style.INK, label=labels["reference"], linewidth=0.9, zorder=4)
+    for kind, (looks, dash) in _OTHER_SERIES.items():
+        for (name, line), look in zip(lines[kind].items(), cycle(looks[:1] if kind in labels else looks)):
+            _line(axes, line, color=look.colour, label=labels.get(kind, name[:30]), linestyle=dash)
+    _line(axes, lines["model"], color=style.GREY, label=labels["model"], dashes=(6, 2))
+    _line(axes, lines["hydrostatic"], label="Hydrostatic", linewidth=1.0, **style.SERIES[2].line)
+    for hour in sorted({(from_iso(one["epoch"]) - from_iso(case["date"])) / 3600 for one in case["sets"]}):
+        axes.axvline(hour, color=style.ALERT, linewidth=0.6, label="Sets a bound", zorder=1.8)
 
 
 def _weather(figure: Figure, delay: Axes, case: Json) -> None:

@@ -23,5 +23,8 @@ class ScreeningSettings(Section, Rules):
         default=300, ge=0, le=3000, description="The largest height difference to a paired weather station."
     )
     panels: int = Field(
-        default=24, ge=1, le=1000, description="The most panels of screened days that the dossier draws."
+        default=20,
+        ge=1,
+        le=1000,
+        description="The most days with a full panel. Three times as many may have a small one.",
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict
 
 from tropocert.arrays import Json
@@ -40,7 +40,7 @@ def combine(network: Network, results: Results) -> None:
         "screening_agreement": agreement,
         "screening_stations": [_station_row(key, station) for key, station in screening["stations"].items()],
     }
-    results.tables.update({name: rows for name, rows in tables.items() if rows})
+    results.tables.update(tables)
     results.warnings += _warnings(network, screening)
 
 
@@ -56,7 +56,7 @@ def _station(summary: Summary) -> Json:
     return {
         "days": summary.days,
         "excluded_days": sum(entry.rows_excluded > 0 for entry in summary.entries),
-        "open_reviews": Counter(entry.verdict for entry in summary.entries)["review"],
+        "open_reviews": sum(entry.verdict == "review" for entry in summary.entries),
         "second_products": [one.product for one in summary.agreements],
         "neighbours": summary.neighbours,
         "weather": summary.weather,
@@ -77,14 +77,20 @@ def _station_row(key: str, station: Json) -> Json:
     }
 
 
-def _warnings(network: Network, screening: Json) -> list[str]:
+def _warnings(network: Network, screening: Json) -> Iterator[str]:
     if not screening["enabled"]:
-        ignored = (
-            f", and {counted(len(network.decisions), 'decision')} not applied" if network.decisions else ""
-        )
-        return [f"Screening is switched off: no delay is examined{ignored}."]
-    return [
-        f"The decision to {one['decision']} {one['station']} {one['span']} matches no data."
-        for one in screening["decisions"]
-        if not one["rows"]
+        ignored = " and no decision is applied" if network.decisions else ""
+        yield f"Screening is switched off: no delay is examined{ignored}."
+    for one in screening["decisions"]:
+        if not one["rows"]:
+            why = "" if one["station"] in network.places else ": the study has no such station"
+            yield f"The decision to {one['decision']} {one['station']} {one['span']} matches no data{why}."
+    overruled = [
+        case for case in screening["cases"] if case["rows_excluded"] and case["automatic_verdict"] == "kept"
     ]
+    if overruled:
+        worst = max(overruled, key=lambda case: abs(case["residual_m"]))
+        yield (
+            f"Decisions exclude data of {counted(len(overruled), 'day')} that the rules would keep. "
+            f"The largest residual there is {worst['residual_m']:+.3f} m ({worst['station']} {worst['date']})."
+        )

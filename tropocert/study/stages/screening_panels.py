@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from tropocert.arrays import Json
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 #: A station and a date.
 Day = tuple[str, str]
+_SMALL_PER_FULL = 3
 _SYMBOLS = {"beta": "β", "sigma": "σ"}
 
 
@@ -25,38 +27,47 @@ def finish(network: Network, results: Results) -> None:
     screening, settings = results.document["screening"], network.study.screening
     cases = {(case["station"], case["date"]): case for case in screening["cases"]}
     setting = _bound_days(results.document["models"])
-    wanted = _by_priority(cases, setting) if settings.enabled else []
-    chosen = wanted[: settings.panels]
-    dates: dict[str, list[str]] = {}
-    for station, date in sorted(chosen):
-        dates.setdefault(station, []).append(date)
-    drawn = network.revisit(draw_days, dates)
-    panels = []
-    for station, date in chosen:
-        case, lines = drawn[station][date]
-        case = cases.setdefault((station, date), case)
-        panels.append({**case, "sets": setting.get((station, date), []), "lines": lines})
-    results.plots["screening"] = {"panels": panels}
-    screening["panels_left_out"] = len(wanted) - len(chosen)
+    full = _by_priority(cases, setting) if settings.enabled else []
+    small = [day for day in setting if day not in cases and not _overall(setting[day]) and settings.enabled]
+    chosen = {"panels": full[: settings.panels], "small_panels": small[: _SMALL_PER_FULL * settings.panels]}
+    days = sorted(chain.from_iterable(chosen.values()))
+    models = {day: setting[day][0]["model"] if day in setting else cases[day]["model"] for day in days}
+    by_station: dict[str, dict[str, str]] = {}
+    for (station, date), model in models.items():
+        by_station.setdefault(station, {})[date] = model
+    drawn = network.revisit(draw_days, by_station)
+    panels = {}
+    for day in days:
+        case, lines = drawn[day[0]][day[1]]
+        case = cases.setdefault(day, case)
+        panels[day] = {**case, "sets": setting.get(day, []), "drawn_model": models[day], "lines": lines}
+    results.plots["screening"] = {
+        name: [panels[day] for day in sorted(some)] for name, some in chosen.items()
+    }
+    screening["panels_left_out"] = len(full) + len(small) - len(days)
     screening["bound_days"] = [_bound_day(day, sets, cases.get(day)) for day, sets in setting.items()]
-    rows = [
-        {"station": day["station"], "date": day["date"], "verdict": day["verdict"], **one}
+    results.tables["screening_bound_days"] = [
+        {key: day[key] for key in ("station", "date", "verdict")}
+        | one
+        | {"reasons": " ".join(day["reasons"])}
         for day in screening["bound_days"]
         for one in day["sets"]
     ]
-    if rows:
-        results.tables["screening_bound_days"] = rows
     results.warnings += _under_review(screening["bound_days"])
 
 
-def draw_days(station: Station, study: Study, dates: list[str]) -> dict[str, tuple[Json, Json]]:
-    """By date, the day as the rules see it and its panel's lines."""
+def draw_days(station: Station, study: Study, models: dict[str, str]) -> dict[str, tuple[Json, Json]]:
+    """By date, the day as the rules see it and its panel's lines. `models` names the model to draw."""
     screen = screen_of(station, study)
-    cases = {date: screen.case(from_iso(date) // DAY_S) for date in dates}
-    return {
-        date: (case_record(station.key, case), panel_lines(screen, case.day, case.model))
-        for date, case in cases.items()
+    residuals = {
+        name: (screen.observed.time_s, values_m) for name, values_m in screen.observed.residuals_m.items()
     }
+    residuals |= {name: (one.time_s, one.total_m) for name, one in station.unscreened.items()}
+    drawn = {}
+    for date, model in models.items():
+        day = from_iso(date) // DAY_S
+        drawn[date] = case_record(station.key, screen.case(day)), panel_lines(screen, day, *residuals[model])
+    return drawn
 
 
 def _bound_days(models: Json) -> dict[Day, list[Json]]:
@@ -79,12 +90,12 @@ def _overall(sets: list[Json]) -> list[Json]:
 
 
 def _by_priority(cases: dict[Day, Json], setting: dict[Day, list[Json]]) -> list[Day]:
-    """An exclusion matters by the size of the residual that it removes."""
+    """The days that deserve a full panel. An exclusion matters by the size of its residual."""
     largest_first = sorted(cases, key=lambda day: -abs(cases[day]["residual_m"]))
     order = [
         *(day for day, sets in setting.items() if _overall(sets)),
         *(day for day in largest_first if cases[day]["rows_excluded"]),
-        *setting,
+        *(day for day in setting if day in cases),
         *(day for day in largest_first if cases[day]["verdict"] == "review"),
     ]
     return list(dict.fromkeys(order))
