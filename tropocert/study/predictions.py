@@ -38,7 +38,8 @@ def _table_model(source: UserModel, grids: Mapping[str, bytes]) -> Model:
         zenith=lambda place, time_s, weather: Split(np.full(len(time_s), np.nan), np.zeros(len(time_s))),
         mapping=lender.mapping,
         crude=True,  # its quality is unknown, so it must not cast doubt on the reference
-        note=f"Interpolated across gaps of up to {source.max_gap_h:g} h; mapped as {source.mapping}.",
+        note=f"Interpolated across gaps of up to {source.max_gap_h:g} h. Mapping: {lender.mapping_name}.",
+        mapping_name=lender.mapping_name,
     )
 
 

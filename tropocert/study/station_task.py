@@ -15,7 +15,6 @@ from tropocert.arrays import Json
 from tropocert.errors import InputError
 from tropocert.formats.base import Limits, StormTrack
 from tropocert.formats.containers import read_bytes, unpack
-from tropocert.models.saastamoinen import hydrostatic_delay_m
 from tropocert.screening.weather import Weather, checked_weather
 from tropocert.study import plausibility, predictions
 from tropocert.study.cache import Cache, key_of
@@ -26,7 +25,7 @@ from tropocert.study.merging import ALL_TIME, Ledger, Merged
 from tropocert.study.plans import Nearby, StationPlan
 from tropocert.study.settings.sources import Reference, Source, UserModel
 from tropocert.study.settings.study import Study
-from tropocert.study.shards import column
+from tropocert.study.splitting import split_by_pressure
 from tropocert.study.stage_list import stage
 from tropocert.study.station import Neighbour, Record, Station
 from tropocert.times import DAY_S, from_iso, iso
@@ -140,10 +139,15 @@ def assemble(context: Context, plan: StationPlan) -> tuple[Station | None, Outco
         return None, outcome
 
     weather = _weather(plan.weather, Ledger()) if plan.weather else None
-    outcome.warnings += _split_by_pressure(context, plan, merged, weather)
+    to_split = [
+        one.source for one in plan.reference.pieces if _splits_by_pressure(context.sources[one.source])
+    ]
+    if to_split:
+        outcome.warnings += split_by_pressure(reference, merged.from_sources(to_split), place, weather)
     elevation_deg = next((source.elevation_deg for source in study.reference if source.elevation_deg), None)
     models = predictions.study_models(study, load_grids(context))
-    unsplit = set()
+    # A model fed by the barometer that split the reference would seem to have no hydrostatic error at all.
+    unsplit = {name for name, model in models.items() if to_split and model.needs_weather}
     for index, pieces in plan.predictions.items():
         source, table = context.sources[index], _record(context, pieces, ledger)
         assert isinstance(source, UserModel)
@@ -221,23 +225,8 @@ def _weather(nearby: Nearby, ledger: Ledger) -> Weather:
     )
 
 
-def _split_by_pressure(
-    context: Context, plan: StationPlan, merged: Merged, weather: Weather | None
-) -> list[str]:
-    """Adds the two columns to `merged`, for the rows of the sources that ask for it. Returns warnings."""
-    sources = {located.source: context.sources[located.source] for located in plan.reference.pieces}
-    asked = [index for index, one in sources.items() if isinstance(one, Reference) and one.split_by_pressure]
-    if not asked:
-        return []
-    if weather is None:
-        return [f"{plan.key} has no weather station, so its delay is not split into hydrostatic and wet."]
-    place, columns, count = plan.reference.place, merged.columns, len(merged.time_s)
-    pressure_hpa = weather.pressure_at(merged.time_s, place.height_msl_m)
-    hydrostatic_m = hydrostatic_delay_m(pressure_hpa, place.lat_deg, place.height_msl_m)
-    rows = merged.from_sources(asked)
-    columns["zhd_m"] = np.where(rows, hydrostatic_m, column(columns, "zhd_m", count))
-    columns["zwd_m"] = np.where(rows, columns["ztd_m"] - hydrostatic_m, column(columns, "zwd_m", count))
-    return []
+def _splits_by_pressure(source: Source) -> bool:
+    return isinstance(source, Reference) and source.split_by_pressure
 
 
 def _facts(context: Context, plan: StationPlan, merged: Merged) -> Json:
