@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from tropocert.arrays import Json
+from typing import TYPE_CHECKING
+
 from tropocert.cli.views.table import Table, number
 from tropocert.text import counted
+
+if TYPE_CHECKING:
+    from tropocert.arrays import Json
 
 
 def tables(document: Json) -> list[Table]:
