@@ -63,7 +63,12 @@ def spectra(stored: Stored) -> Figure:
             )
             shown += [] if part == "stations" else curves
         for key, (label, look) in _PROCESSES.items():
-            axes.plot(*points(lines["processes"][key]).T, label=label, **look.line)
+            finest, *coarser = lines["processes"][key]
+            axes.plot(*points(finest).T, label=label, **look.line)
+            if key == "gauss_markov":
+                axes.add_collection(
+                    LineCollection([points(c) for c in coarser], colors=look.colour, linewidths=0.5)
+                )
     (left, bottom), (right, top) = np.vstack(shown).min(axis=0), np.vstack(shown).max(axis=0)
     axes = panels[0][1]
     axes.set(xlim=(left - 0.1, right + 0.1), ylim=(bottom - 0.3, top + 1.5))

@@ -17,7 +17,7 @@ from tropocert.times import iso
 def sample_size(stations: Mapping[str, Screened]) -> Json:
     """The smallest probability that N independent samples resolve is 1/(N + 1).
 
-    The network's sum takes stations as independent. Neighbours share their weather, so it is an upper limit.
+    The network's sum takes stations as independent. Neighbours share their weather, so it errs high.
     """
     sizes = [station.effective_n for station in stations.values()]
     return {

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.resources import files
 
 import numpy as np
 
-from tropocert.analysis.dynamics_blocks import BLOCK_S, LONGEST_INTERVAL_S
+from tropocert.analysis.dynamics_blocks import BLOCK_DAYS, BLOCK_S, LONGEST_INTERVAL_S
 from tropocert.analysis.dynamics_correlation import LONGEST_LAG_S, exponential_bounds
 from tropocert.analysis.dynamics_fronts import WINDOW_S
 from tropocert.analysis.dynamics_models import (
@@ -39,13 +39,14 @@ from tropocert.study.stages.dynamics_published import (
 )
 from tropocert.study.stages.dynamics_summary import FEWEST_BLOCKS, Record, of_model, summarise
 from tropocert.text import counted
-from tropocert.times import DAY_S, iso
+from tropocert.times import DAY_S, from_iso, iso, iso_date
 
 __all__ = ["PUBLISHED_KEY", "Published", "combine", "summarise", "test"]
 
 _MOPS_MODEL = "unb3"
 _TABULATED_TAU_S = (1800.0, 6600.0, float(DAY_S))
 _LISTED_FRONTS = 10
+_EITHER_SIDE = (0.98, 1.02)
 _FITTED = ["gauss_markov", "second_order", "without_fronts", "filter", "comparisons"]
 
 
@@ -82,6 +83,7 @@ def combine(network: Network, results: Results) -> None:
         if document["blocks"]["used"] >= FEWEST_BLOCKS and model in results.bounds["models"]:
             document.update(_fitted(records, others, network.study.dynamics.second_order_tau_s, drawn))
             _publish(results, model)
+            _warn(results, model)
         else:
             _without_model(results, model)
         results.findings += [
@@ -156,12 +158,14 @@ def _fitted(records: Mapping[str, Record], others: Mapping[str, Process], tau_s:
     first, second = tightest_gauss_markov(peaks, floor_m), tightest_second_order(peaks, tau_s)
     fitted: dict[str, Process] = {"gauss_markov": first, "second_order": second}
     drawn.update(
-        spectra=plots.spectral_lines(spectra, {**fitted, **others}), scan=plots.scan(peaks, first.tau_s)
+        spectra=plots.spectral_lines(spectra, fitted | {"mops": others["mops"]}),
+        scan=plots.scan(peaks, first.tau_s),
     )
     calm = [part.calm_peaks for part in parts if part.calm_peaks]
     least_m = np.maximum(least_sigma_m(peaks, _TABULATED_TAU_S), floor_m)
     return {
-        **{name: _described(process, records) for name, process in fitted.items()},
+        "gauss_markov": _described(first, records, held_on_both_sides=True),
+        "second_order": _described(second, records),
         "comparisons": {name: _described(process, records) for name, process in others.items()},
         "without_fronts": asdict(tightest_gauss_markov(decisive(joined(calm)))) if calm else None,
         "sigma_by_tau": [
@@ -176,9 +180,20 @@ def _fitted(records: Mapping[str, Record], others: Mapping[str, Process], tau_s:
     }
 
 
-def _described(process: Process, records: Mapping[str, Record]) -> Json:
+def _described(process: Process, records: Mapping[str, Record], held_on_both_sides: bool = False) -> Json:
+    """With the blocks that set it. At its best τ, a Gauss–Markov fit is held by one on either side."""
     found = contact(process, records)
-    return asdict(process) | (asdict(found) if found else {})
+    near = [process]
+    if held_on_both_sides:
+        near = [replace(process, tau_s=process.tau_s * factor) for factor in _EITHER_SIDE]
+    blocks = {
+        (c.station, c.block_start, c.frequency_hz): None for one in near if (c := contact(one, records))
+    }
+    return asdict(process) | {
+        "margin_db": found and found.margin_db,
+        "stations_outside": found and found.stations_outside,
+        "set_by": [dict(zip(["station", "block_start", "frequency_hz"], b, strict=True)) for b in blocks],
+    }
 
 
 def _publish(results: Results, model: str) -> None:
@@ -188,11 +203,26 @@ def _publish(results: Results, model: str) -> None:
         "second_order": {name: document["second_order"][name] for name in ["gain", "tau_s"]},
         "shortest_interval_s": document["filter"]["interval_s"],
     }
+
+
+def _warn(results: Results, model: str) -> None:
+    """A warning names no model, so that it appears once where the models agree."""
+    document = results.document["models"][model]["dynamics"]
     if without := document["blocks"]["stations_without"]:
         results.warnings.append(
-            f"{model}: the process models rest on no spectrum from {counted(len(without), 'station')}, "
+            f"The process models rest on no spectrum from {counted(len(without), 'station')}, "
             "for want of a nearly whole week."
         )
+    cases = results.document.get("screening", {}).get("cases", [])
+    reviews = {(case["station"], case["date"]) for case in cases if case["verdict"] == "review"}
+    for block in [*document["gauss_markov"]["set_by"], *document["second_order"]["set_by"]]:
+        station, start = block["station"], block["block_start"]
+        days = [iso_date(from_iso(start) + day * DAY_S) for day in range(BLOCK_DAYS)] if start else []
+        block["under_review"] = any((station, day) in reviews for day in days)
+        if block["under_review"]:
+            results.warnings.append(
+                f"{station}'s week of {days[0]} sets a process model, and is under review."
+            )
 
 
 def _without_model(results: Results, model: str) -> None:

@@ -16,7 +16,7 @@ from tropocert.study.stages.dynamics_summary import Front, Record, Spectra
 
 _MOST_STATION_LINES = 24
 _TAU_S = np.geomspace(600, 1e7, 64)
-_CURVE_POINTS = 48
+_CURVE_POINTS = 36
 
 
 def by_interval(records: Iterable[Record]) -> dict[int, list[Spectra]]:
@@ -34,10 +34,8 @@ def correlations(spectra: Mapping[int, list[Spectra]]) -> list[Correlations]:
 
 
 def spectral_lines(spectra: Mapping[int, list[Spectra]], processes: Mapping[str, Process]) -> Json:
-    """Some stations' envelopes, each interval's envelope and mean, and the models at the shortest."""
+    """Some stations' envelopes, each interval's envelope and mean, and the models at each interval."""
     everyone = [part for parts in spectra.values() for part in parts]
-    shortest_s = min(spectra)
-    frequency_hz = np.append(0.0, np.geomspace(1 / BLOCK_S, 0.5 / shortest_s, _CURVE_POINTS))
     return {
         "stations": [
             _line(part.drawn.frequency_hz, part.drawn.density_m2_hz)
@@ -46,7 +44,7 @@ def spectral_lines(spectra: Mapping[int, list[Spectra]], processes: Mapping[str,
         "envelopes": [_envelope(parts) for parts in spectra.values()],
         "means": [_mean(interval_s, parts) for interval_s, parts in spectra.items()],
         "processes": {
-            name: _line(frequency_hz, process.density_m2_hz(frequency_hz, shortest_s))
+            name: [_curve(process, interval_s) for interval_s in spectra]
             for name, process in processes.items()
         },
     }
@@ -70,6 +68,11 @@ def correlation_lines(parts: list[Correlations]) -> list[Json]:
 def front_line(front: Front) -> Json:
     middles_s = front.around_start_s + BIN_S * (np.arange(len(front.around_m)) + 0.5)
     return {"after_s": middles_s - front.time_s, "residual_m": front.around_m.round(4)}
+
+
+def _curve(process: Process, interval_s: int) -> Json:
+    frequency_hz = np.append(0.0, np.geomspace(1 / BLOCK_S, 0.5 / interval_s, _CURVE_POINTS))
+    return _line(frequency_hz, process.density_m2_hz(frequency_hz, interval_s))
 
 
 def _envelope(parts: list[Spectra]) -> Json:

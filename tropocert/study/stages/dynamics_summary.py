@@ -26,6 +26,7 @@ from tropocert.arrays import Floats, Ints
 from tropocert.study.stages.bounds_summary import FEWEST_SAMPLES
 
 if TYPE_CHECKING:
+    from tropocert.study.settings.dynamics import DynamicsSettings
     from tropocert.study.settings.study import Study
     from tropocert.study.station import Residuals, Station
 
@@ -102,16 +103,18 @@ def summarise(station: Station, study: Study) -> dict[str, Record]:
             continue
         if not np.array_equal(residuals.time_s, laid_out_s):
             laid_out_s, weeks = residuals.time_s, layout(residuals.time_s, study.dynamics.max_missing_share)
-        records[model] = _record(residuals, weeks, study.dynamics.front_step_m)
+        records[model] = _record(residuals, weeks, study.dynamics)
     return records
 
 
-def _record(residuals: Residuals, weeks: Layout, front_step_m: float) -> Record:
+def _record(residuals: Residuals, weeks: Layout, settings: DynamicsSettings) -> Record:
     count, mean_m, std_m = len(residuals.time_s), residuals.total_m.mean(), residuals.total_m.std()
     changes = steps(residuals.time_s, residuals.total_m)
-    fronts = changes.fronts(front_step_m)
+    fronts = changes.fronts(settings.front_step_m)
     front_weeks_s = week_start_s(changes.time_s[fronts])
-    spectra = [_spectra(blocks, residuals, front_weeks_s) for blocks in weeks.by_interval]
+    spectra = [
+        _spectra(blocks, residuals, front_weeks_s, settings.max_missing_share) for blocks in weeks.by_interval
+    ]
     own = None
     if sum(part.blocks for part in spectra) >= FEWEST_BLOCKS:
         floor_m, _ = _largest_rms(count, mean_m, std_m, spectra)
@@ -130,7 +133,7 @@ def _record(residuals: Residuals, weeks: Layout, front_step_m: float) -> Record:
     )
 
 
-def _spectra(blocks: Blocks, residuals: Residuals, front_weeks_s: Ints) -> Spectra:
+def _spectra(blocks: Blocks, residuals: Residuals, front_weeks_s: Ints, max_missing_share: float) -> Spectra:
     interval_s, start_s = blocks.interval_s, blocks.start_s
     values_m = blocks.values(residuals.time_s, residuals.total_m)
     epochs = values_m.shape[1]
@@ -142,8 +145,8 @@ def _spectra(blocks: Blocks, residuals: Residuals, front_weeks_s: Ints) -> Spect
     highest = envelope(density_m2_hz, interval_s, start_s, BLOCK_S)
     calm = ~np.isin(start_s, front_weeks_s)
     square_m2 = np.einsum("ij,ij->i", values_m, values_m) / epochs
-    whole_days_m = values_m.reshape(len(missing), -1)[missing == 0]
-    dense = interval_s <= correlation.LONGEST_INTERVAL_S and len(whole_days_m) > 0
+    days_m = values_m.reshape(len(missing), -1)[missing * BLOCK_DAYS <= max_missing_share * epochs]
+    dense = interval_s <= correlation.LONGEST_INTERVAL_S and len(days_m) > 0
     return Spectra(
         interval_s=interval_s,
         blocks=len(start_s),
@@ -157,7 +160,7 @@ def _spectra(blocks: Blocks, residuals: Residuals, front_weeks_s: Ints) -> Spect
         rms_start_s=int(start_s[square_m2.argmax()]),
         drawn=highest.select(band_peaks(highest.density_m2_hz)),
         mean_m2_hz=band_means(density_m2_hz.mean(axis=0)),
-        correlations=daily_correlations(whole_days_m, interval_s) if dense else None,
+        correlations=daily_correlations(days_m, interval_s) if dense else None,
     )
 
 
