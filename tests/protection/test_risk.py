@@ -4,6 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import ndtr, ndtri
 
+from tropocert.protection.geometry import random_skies
+from tropocert.protection.levels import project
 from tropocert.protection.risk import K_V, allowed_risk, assess, from_counts, magnitudes, risk
 
 
@@ -81,6 +83,23 @@ def test_risk_agrees_with_monte_carlo_at_a_small_k(rho):
     assert computed == pytest.approx(counted, abs=4 * np.sqrt(counted / draws))
 
 
+@pytest.mark.requirement("PRO-4")
+@pytest.mark.parametrize("other_sigma_m", [1.0, 0.1, 0.01])
+def test_risk_agrees_with_monte_carlo_of_range_errors_through_a_position_solution(other_sigma_m):
+    """Nothing here assumes that a geometry enters only through ρ."""
+    k, beta_m, sigma_m, draws = 2.0, 0.005, 0.02, 200_000
+    rng, residual_m, skies = np.random.default_rng(12), sample("heavy", 5000), random_skies(1, 8, 5, seed=5)
+    other_m = other_sigma_m * rng.uniform(0.5, 2, 8)
+    range_m = rng.normal(0, other_m, (draws, 8)) + np.outer(rng.choice(residual_m, draws), skies.mapping[0])
+    root = (other_m**2 + (0.12 * skies.mapping[0]) ** 2) ** -0.5
+    up_m = np.linalg.lstsq(skies.design[0].T * root[:, None], (range_m * root).T)[0][2]
+    projection = project(skies, other_m[None] ** 2)
+    [gain], [deviation_m] = projection.vertical_gain, np.sqrt(projection.other_m2[3])
+    counted = np.mean(np.abs(up_m) > k * np.hypot(deviation_m, sigma_m * gain) + beta_m * gain)
+    [computed] = risk(summary_of(residual_m, k), beta_m, sigma_m, gain / deviation_m)
+    assert computed == pytest.approx(counted, abs=4 * np.sqrt(counted / draws))
+
+
 def test_the_ends_of_the_risk_curve():
     summary = summary_of([0.1, -0.3, 0.05, 0.02])
     assert risk(summary, 0.05, 0.02, [0, np.inf]) == pytest.approx([allowed_risk(), 0.25])
@@ -106,7 +125,12 @@ def test_the_summary_rounds_outward_and_is_exact_at_the_maximum():
 def test_the_assessment_names_the_limiting_station_and_what_would_cure_it():
     stations = {"CALM": summary_of(sample("gaussian")), "WILD": summary_of(sample("outlier"))}
     result = assess(stations, 0.05, 0.06)
-    assert (result.station, result.failing, result.time_s, result.largest_m) == ("WILD", ("WILD",), 180_000, 0.9)
+    assert (result.station, result.failing, result.time_s, result.largest_m) == (
+        "WILD",
+        ("WILD",),
+        180_000,
+        0.9,
+    )
     assert result.worst_ratio == pytest.approx(1 / 601 / allowed_risk())
     assert assess(stations, 0.05 + result.shortfall_m + 1e-9, 0.06).passes
     assert not assess(stations, 0.05 + result.shortfall_m - 1e-6, 0.06).passes

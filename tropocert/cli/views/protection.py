@@ -7,6 +7,8 @@ import math
 from tropocert.arrays import Json
 from tropocert.cli.views.table import Table, number
 
+_WORDS = {"pass": "kept", "fail": "EXCEEDED", "insufficient_data": "insufficient data"}
+
 
 def tables(document: Json) -> list[Table]:
     common = document["protection_levels"]
@@ -64,7 +66,7 @@ def _risk_cells(row: Json) -> list[str]:
     return [
         number(row["beta_m"]),
         number(row["sigma_m"]),
-        "kept" if row["passes"] else "EXCEEDED",
+        _WORDS[row["verdict"]],
         floored(row["factor"], 3),
         row["station"],
         number(row["largest_m"]),

@@ -72,7 +72,7 @@ def error_against_vpl(stored: Stored) -> Figure | None:
     axes.set(xscale="log", yscale="log")
     axes.set_xlim(max(0.8 * vpl_m.min(), 0.1), min(1.3 * vpl_m.max(), 1e4))
     axes.set_ylim(max(0.8 * error_m.min(), 0.01), min(1.6 * error_m.max(), 1e4))
-    _decades(axes.xaxis, axes.yaxis)
+    _one_two_five(axes.xaxis, axes.yaxis)
     style.legend(figure)
     return figure
 
@@ -93,9 +93,7 @@ def shortfall(stored: Stored) -> Figure:
             axes.axvline(alert_m, color=style.GREY, linewidth=0.6, label="Alert limits")
     axes.set(xscale="log", yscale="log", xlim=limit_m[[0, -1]], ylim=(0.1, 300))
     _decades(axes.yaxis)
-    axes.xaxis.set(
-        minor_locator=NullLocator(), major_formatter="{x:g}", major_locator=LogLocator(subs=(1, 2, 5))
-    )
+    _one_two_five(axes.xaxis)
     style.legend(figure)
     return figure
 
@@ -131,18 +129,13 @@ def availability(stored: Stored) -> Figure | None:
     if not models or not all(models.values()):
         return None
     figure, panels = style.model_panels(
-        stored, list(models), xlabel="Vertical alert limit (m)", ylabel="Unavailable (%)"
+        stored, list(models), xlabel="Vertical alert limit (m)", ylabel="Availability (%)"
     )
     for name, axes, _ in panels:
-        percent = 100 * style.floats(models[name]["share_at_or_above"])
-        for bound, vpl_m in models[name]["vpl_m"].items():
-            axes.plot(vpl_m, percent, label=common["bound_titles"][bound], **_BOUND_LINES[bound])
-        for alert_m in common["alert_limits_m"]:
-            axes.axvline(alert_m, color=style.GREY, linewidth=0.6)
-    vpl_m = np.concatenate([line for one in models.values() for line in one["vpl_m"].values()])
-    right_m = min(vpl_m.max(), max(2 * max(common["alert_limits_m"]), 3 * vpl_m.min()))
-    axes.set(yscale="log", xlim=(0.9 * vpl_m.min(), 1.05 * right_m), ylim=(None, 130))
-    _decades(axes.yaxis)
+        for bound, shares in models[name]["availability"].items():
+            percent, title = 100 * style.floats(shares), common["bound_titles"][bound]
+            axes.plot(models[name]["alert_limit_m"], percent, label=title, **_BOUND_LINES[bound])
+    axes.set_ylim(0, 100)
     style.legend(figure)
     return figure
 
@@ -190,6 +183,12 @@ def position_bias(stored: Stored) -> Figure | None:
 
 def _pair(bound: Json) -> str:
     return f"β = {bound['beta_m']:g} m, σ = {bound['sigma_m']:g} m"
+
+
+def _one_two_five(*axes: Axis) -> None:
+    for axis in axes:
+        axis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator())
+        axis.set_major_formatter("{x:g}")
 
 
 def _decades(*axes: Axis) -> None:

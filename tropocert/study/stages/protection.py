@@ -24,6 +24,7 @@ from tropocert.study.stages.protection_risk import (
     screened,
     summarise,
     test,
+    verdict_of,
 )
 from tropocert.times import YEAR_DAYS, iso
 
@@ -185,7 +186,7 @@ def _risk(bound: Json, stations: Stations) -> Json:
     found = assess(stations, bound["beta_m"], bound["sigma_m"])
     assert found is not None
     return _pair(bound) | {
-        "passes": found.passes,
+        "verdict": verdict_of(found, stations),
         "factor": found.factor if np.isfinite(found.factor) else None,
         "station": found.station,
         "largest_m": found.largest_m,

@@ -16,6 +16,7 @@ from tropocert.study.settings.protection import ProtectionSettings
 from tropocert.study.stages.protection_geometry import Geometries, drawn_rows
 
 _CURVE_POINTS = 60
+_CURVE_SHARES = (0.005, 0.97)
 _MOPS_EQUATION = "mops_equation"
 
 
@@ -50,16 +51,20 @@ class Levels:
         }
 
     def availability_lines(self, bounds: Mapping[str, Json]) -> Json | None:
-        """Each bound's VPL at rising shares of the main scene's geometries."""
+        """In the main scene, over the alert limits at which availability climbs."""
         projection = self._main[self.settings.budget]
-        if not (solved := int(projection.solved.sum())):
+        if not projection.solved.any():
             return None
-        ranks = np.unique(solved - np.geomspace(1, solved, _CURVE_POINTS).round().astype(np.int64))
-        lines = {
-            name: np.sort(self._levels_m(projection, bound)[0])[ranks].round(3)
+        levels_m = {
+            name: self._levels_m(projection, bound)
             for name, bound in {_MOPS_EQUATION: None, **bounds}.items()
         }
-        return {"share_at_or_above": (1 - ranks / len(projection.solved)).round(7), "vpl_m": lines}
+        ends_m = np.quantile([vpl_m for vpl_m, _ in levels_m.values()], _CURVE_SHARES, axis=1)
+        limits_m = np.linspace(ends_m.min(), ends_m.max(), _CURVE_POINTS)
+        shares = {
+            name: self._availability(projection, *pair, limits_m).round(4) for name, pair in levels_m.items()
+        }
+        return {"alert_limit_m": limits_m.round(3), "availability": shares}
 
     def error_points(self, bound: Json | None) -> list[Json]:
         """Lai's figures 13 to 16: the vertical error from one zenith error against each VPL."""
@@ -95,22 +100,23 @@ class Levels:
         beta_m, sigma_m = bound["beta_m"], bound["sigma_m"]
         return projection.vpl_m(beta_m, sigma_m), projection.hpl_m(beta_m, sigma_m, k_h)
 
+    def _availability(self, projection: Projection, vpl_m: Floats, hpl_m: Floats, limits_m: Floats) -> Floats:
+        """A singular geometry counts as unavailable."""
+        usable_m = vpl_m[hpl_m <= self.settings.horizontal_alert_limit_m]
+        return np.asarray(np.count_nonzero(usable_m <= limits_m[:, None], axis=1) / len(projection.solved))
+
     def _statistics(self, title: str, budget: BudgetName, bound: Json | None) -> Json:
         key = (title, budget, bound and (bound["beta_m"], bound["sigma_m"]))
         if key not in self._known:
             projection = self.geometries.scenes[title].projections[budget]
             vpl_m, hpl_m = self._levels_m(projection, bound)
-            usable_m = vpl_m[hpl_m <= self.settings.horizontal_alert_limit_m]
+            limits_m = np.array(self.geometries.document["alert_limits_m"])
             self._known[key] = {
                 "vpl_median_m": median(vpl_m),
                 "vpl_max_m": largest(vpl_m),
                 "hpl_median_m": median(hpl_m),
                 "hpl_max_m": largest(hpl_m),
-                # A singular geometry counts as unavailable.
-                "availability": [
-                    np.count_nonzero(usable_m <= limit_m) / len(projection.solved)
-                    for limit_m in self.geometries.document["alert_limits_m"]
-                ],
+                "availability": self._availability(projection, vpl_m, hpl_m, limits_m),
             }
         return self._known[key]
 

@@ -70,6 +70,15 @@ def risk_check(model: str, part: str, title: str, bound: Json, stations: Station
     return _check(model, part, claim, [(bound, stations)])
 
 
+def verdict_of(found: Assessment, stations: Stations) -> Verdict:
+    """A short record can break a bound, but cannot show that it holds."""
+    if not found.passes:
+        return "fail"
+    return (
+        "pass" if any(one.count.sum() >= FEWEST_SAMPLES for one in stations.values()) else "insufficient_data"
+    )
+
+
 def _sizes(residuals: Residuals) -> Magnitudes | None:
     return magnitudes(residuals.total_m, residuals.time_s, residuals.sorted_m)
 
@@ -83,16 +92,15 @@ def _check(model: str, part: str, claim: str, cases: Sequence[tuple[Json, Statio
         return Check(*heading, "no residuals", "insufficient_data", margin_unit="factor", model=model)
     least = min(found, key=lambda one: one.factor)
     tested = {key: sizes for _, stations in cases for key, sizes in stations.items()}
-    verdict: Verdict
-    if not least.passes:
-        broken = {key for one in found for key in one.failing}
-        verdict = "fail"
-        value = f"{_failure(least)}; broken at {len(broken):,} of {counted(len(tested), 'station')}"
-    elif any(sizes.count.sum() >= FEWEST_SAMPLES for sizes in tested.values()):
-        verdict, value = "pass", f"holds at {counted(len(tested), 'station')}; least room at {least.station}"
+    verdict, count = verdict_of(least, tested), counted(len(tested), "station")
+    if verdict == "fail":
+        value = (
+            f"{_failure(least)}; broken at {len({key for one in found for key in one.failing}):,} of {count}"
+        )
+    elif verdict == "pass":
+        value = f"holds at {count}; least room at {least.station}"
     else:
-        # A short record can break a bound, but cannot show that it holds.
-        verdict, value = "insufficient_data", f"not broken, but no station has {FEWEST_SAMPLES} samples"
+        value = f"not broken, but no station has {FEWEST_SAMPLES} samples"
     if len(found) < len(cases):
         value += f"; no data for {len(cases) - len(found):,} of {counted(len(cases), 'group')}"
     return Check(
