@@ -39,7 +39,7 @@ def _model_row(name: str, band: Json) -> list[str]:
         number(bsm["phase_day"], 0),
         number(bsm["sigma_n"], 3),
         number(1000 * band["bcm_sigma_m"], 1),
-        f"×{band['widening']:.2f}" if band["widened_for"] else "no",
+        f"×{band['widening']:g}" if band["widened_for"] else "no",
         f"{band['gain']:.0%}" if band["component"] == "total" else "-",
     ]
 

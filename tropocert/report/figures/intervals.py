@@ -81,7 +81,7 @@ def ecdf(stored: Stored) -> Figure:
     figure, panels = style.panels(
         len(directions),
         xlabel="Bound minus residual (m)",
-        ylabel="Share nearer to zero",
+        ylabel="Cumulative share",
         titles=[direction.capitalize() for direction in directions],
         sharex=False,
     )

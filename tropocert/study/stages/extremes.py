@@ -92,7 +92,7 @@ def _publish(results: Results, model: str, bands: Sequence[Json]) -> None:
         aim = "keep the integrity risk" if most["widened_for"]["test"] == "risk" else "hold every residual"
         results.warnings.append(
             f"{model}: {counted(len(widened), 'band model')} had to be widened; {band_name(most)} by a "
-            f"factor of {most['widening']:.2f}, to {aim} at {most['widened_for']['station']}."
+            f"factor of {most['widening']:g}, to {aim} at {most['widened_for']['station']}."
         )
 
 

@@ -95,7 +95,7 @@ def _safe_models(records: dict[str, Component], fitted: BandModel) -> Json:
         *constant_limits(records, model.constant_sigma_m).items(),
     ]
     kind, least = min(limits, key=lambda pair: pair[1].factor)
-    widening = _HEADROOM / least.factor if least.factor < _HEADROOM else 1.0
+    widening = round_up(_HEADROOM / least.factor, 3) if least.factor < _HEADROOM else 1.0
     bsm = to_published(fitted) | {
         "offset_m": round_up(model.offset_m * widening),
         "sigma_n": round_up(model.sigma_n * widening, 3),

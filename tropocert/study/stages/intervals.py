@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import product
 
@@ -15,6 +15,7 @@ from tropocert.analysis.thinning import thin_sorted
 from tropocert.arrays import Json
 from tropocert.evidence.checks import Check
 from tropocert.study.network import Network, Results
+from tropocert.study.stages.bounds_summary import FEWEST_SAMPLES
 from tropocert.study.stages.intervals_budget import budget_rows, slant_rows
 from tropocert.study.stages.intervals_map import NoMapError, interval_map, rounded_outward
 from tropocert.study.stages.intervals_summary import (
@@ -37,6 +38,7 @@ _SHOWN_STATIONS = 3
 #: The paper's table gives the value that this share of each end's bound-minus-residual values stays within.
 _TABLE_SHARE = 0.9
 _ECDF_POINTS = 60
+_CRITERION = "every screened residual lies inside its day's min/max interval"
 
 
 def combine(network: Network, results: Results) -> None:
@@ -184,30 +186,32 @@ def _ecdf(side: Side) -> Json:
 
 
 def _findings(scenarios: Sequence[Json], reason: str | None) -> list[Check]:
-    criterion = "every screened residual lies inside its day's min/max interval"
     if reason:
         claim = "Saastamoinen's interval bounds enclose its residuals"
-        return [Check("intervals.enclosure", "intervals", claim, criterion, reason, "insufficient_data")]
-    return [
-        Check(
-            f"intervals.{row['direction']}.{row['inputs']}.{row['window']}",
-            "intervals",
-            f"Intervals from a {row['window']} window enclose the {row['direction']} residual of Saastamoinen "
-            f"with {_INPUTS[row['inputs']]}",
-            criterion,
-            f"{row['below'] + row['above']:,} of {counted(row['n'], 'residual')} outside",
-            "fail" if row["margin_m"] < 0 else "pass",
-            margin=row["margin_m"],
-            station=row["station"],
-            epoch=row["epoch"],
-            amount_m=-row["margin_m"] if row["margin_m"] < 0 else None,
-        )
-        for row in scenarios
-        if row["quantiles"] == MAIN.quantiles
-    ]
+        return [Check("intervals.enclosure", "intervals", claim, _CRITERION, reason, "insufficient_data")]
+    return [_finding(row) for row in scenarios if row["quantiles"] == MAIN.quantiles]
 
 
-def _warnings(document: Mapping[str, Json]) -> list[str]:
+def _finding(row: Json) -> Check:
+    """A few residuals can break an interval, but cannot show that it holds."""
+    misses = row["below"] + row["above"]
+    untested = f"; {row['untested']:,} more untested" if row["untested"] else ""
+    return Check(
+        f"intervals.{row['direction']}.{row['inputs']}.{row['window']}",
+        "intervals",
+        f"{row['window'].capitalize()} intervals enclose Saastamoinen's {row['direction']} residual, "
+        f"with {_INPUTS[row['inputs']]}",
+        _CRITERION,
+        f"{misses:,} of {counted(row['n'], 'residual')} outside{untested}",
+        "fail" if misses else "pass" if row["n"] >= FEWEST_SAMPLES else "insufficient_data",
+        margin=row["margin_m"],
+        station=row["station"],
+        epoch=row["epoch"],
+        amount_m=-row["margin_m"] if misses else None,
+    )
+
+
+def _warnings(document: Json) -> list[str]:
     """Only where a setting could not be met."""
     found = document["map"]
     if not found:
