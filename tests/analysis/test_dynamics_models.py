@@ -121,6 +121,12 @@ def test_a_constant_bias_is_inside_the_fitted_sigma():
     assert 0.1 < tightest_gauss_markov(measured(np.full((4, 336), 0.1))).sigma_m < 0.115
 
 
+def test_a_bias_is_covered_for_as_long_as_the_model_says():
+    process = GaussMarkov(0.2, 43_200.0)
+    claimed_m2 = np.array([step[-1] for step in kalman_gains(process, np.ones(400), 1e-4)])
+    assert STEP_S * (claimed_m2 < 0.1**2).argmax() == pytest.approx(process.covers_bias_s(0.1), abs=STEP_S)
+
+
 def test_residuals_of_zero_get_the_least_positive_models():
     peaks = decisive(measured(np.zeros((4, 336))))
     assert tightest_gauss_markov(peaks).sigma_m == 1e-4

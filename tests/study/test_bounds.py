@@ -193,6 +193,17 @@ def test_it_takes_a_hundred_samples_to_make_or_to_pass_a_bound(tmp_path, count, 
     )
 
 
+@pytest.mark.requirement("BND-7")
+def test_a_bound_that_may_miss_a_season_says_so(network, tmp_path):
+    assert any(warning.startswith("The bounds rest on no station") for warning in network[2]["warnings"])
+    stations = {"YEAR": simulated_station(days=300, step_s=86_400), "WEEK": simulated_station(0.0, days=7)}
+    results = bound(tmp_path, stations)
+    assert [group["longest_record_days"] for group in results["models"]["unb3"]["groups"]] == [7, 300]
+    assert [warning[:30] for warning in results["warnings"] if "season" in warning] == [
+        "The bounds of 1 latitude group"
+    ]
+
+
 @pytest.mark.requirement("BND-8")
 def test_a_year_unlike_the_others_is_an_adverse_finding_and_no_failure(tmp_path):
     station = simulated_station(days=1096, step_s=43_200, start="2018-01-01")

@@ -41,6 +41,13 @@ class GaussMarkov:
         ratio = interval_s / self.tau_s
         return math.exp(-ratio), -(self.sigma_m**2) * math.expm1(-2 * ratio)
 
+    def covers_bias_s(self, bias_m: float) -> float:
+        """How long a filter can average before it claims a variance below that of a constant bias.
+
+        The best estimate of a level from a span D of this process has the variance 2σ²/(2 + D/τ).
+        """
+        return 2 * self.tau_s * max((self.sigma_m / bias_m) ** 2 - 1, 0.0) if bias_m else math.inf
+
 
 @dataclass(frozen=True)
 class SecondOrder:

@@ -69,10 +69,14 @@ def decisive(peaks: Peaks) -> Peaks:
 
 def band_peaks(density_m2_hz: Floats) -> Ints:
     """The harmonic at which one spectrum is highest, in each band."""
-    edges = [*_BAND_STARTS[: _BAND_STARTS.searchsorted(len(density_m2_hz))], None]
+    edges = [*_band_starts(len(density_m2_hz)), len(density_m2_hz)]
     return np.array([first + density_m2_hz[first:end].argmax() for first, end in pairwise(edges)])
 
 
 def band_means(values: Floats) -> Floats:
-    starts = _BAND_STARTS[: _BAND_STARTS.searchsorted(len(values))]
+    starts = _band_starts(len(values))
     return np.add.reduceat(values, starts) / np.diff(starts, append=len(values))
+
+
+def _band_starts(harmonics: int) -> Ints:
+    return _BAND_STARTS[: _BAND_STARTS.searchsorted(harmonics)]

@@ -34,7 +34,8 @@ class QuantilePoints:
 def normal_quantile(rank: Ints, count: int) -> Floats:
     """`rank` counts from 0. Both halves come from the lower tail, so they are exactly symmetric."""
     mirrored = count - 1 - rank
-    return np.copysign(ndtri((np.minimum(rank, mirrored) + 1) / (count + 1)), rank - mirrored)
+    z: Floats = np.copysign(ndtri((np.minimum(rank, mirrored) + 1) / (count + 1)), rank - mirrored)
+    return z
 
 
 def spread_ranks(count: int, at_most: int) -> Ints:
@@ -77,7 +78,7 @@ def block_edges(count: int) -> Ints:
 def block_ranks(edges: Ints, chosen: Mask) -> Ints:
     """The ranks strictly inside the chosen blocks."""
     ranks = (edges[:-1][chosen, None] + np.arange(1, _BLOCK)).ravel()
-    return ranks[ranks < edges[-1]]
+    return np.compress(ranks < edges[-1], ranks)
 
 
 def first_rows(values: Floats, wanted: Floats) -> Ints:
@@ -99,7 +100,7 @@ def _hashed(values: Floats) -> Ints:
 
 
 def _distinct(ordered: Ints) -> Ints:
-    return ordered[np.append(True, ordered[1:] != ordered[:-1])]
+    return np.asarray(ordered[np.append(True, ordered[1:] != ordered[:-1])])
 
 
 def _upper_chain(value_at: Callable[[Ints], Floats], count: int) -> Ints:

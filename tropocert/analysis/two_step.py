@@ -48,7 +48,7 @@ class Unimodal:
     def quantile_m(self, survival: Floats) -> Floats:
         levels = np.concatenate([self.survival[::-1], 1 - self.survival[1:]])
         offsets_m = np.concatenate([self.distance_m[::-1], -self.distance_m[1:]])
-        return self.centre_m + np.interp(survival, levels, offsets_m)
+        return np.asarray(self.centre_m + np.interp(survival, levels, offsets_m))
 
 
 def two_step(sorted_m: Floats, excess_mass: float) -> tuple[TailBound, TailBound]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -14,6 +16,7 @@ from tropocert.report.stored import Stored
 
 #: With more stations than this, their lines and markers are drawn as a picture.
 _CROWD = 100
+_HOLLOW: Json = {"markersize": 6, "markerfacecolor": "none", "markeredgewidth": 0.9}
 _LABELS = {"beta_m": "β (m)", "sigma_m": "σ (m)"}
 
 
@@ -99,13 +102,15 @@ def tradeoff(stored: Stored) -> Figure:
         axes.plot(sigma_m, beta_m, marker=look.marker, markevery=[-1], markersize=4.5, **look.line)
         if name in published:
             theirs = published[name]["sigma_m"], published[name]["beta_m"]
-            axes.plot(*theirs, markersize=6, markerfacecolor="none", markeredgewidth=0.9, **look.points)
+            axes.plot(*theirs, **_HOLLOW, **look.points)
     axes.set(xlim=(0, None), ylim=(0, None))
     keys = _model_keys(stored)
     if published.keys() & models.keys():
-        hollow = {"marker": "o", "markersize": 6, "markerfacecolor": "none", "markeredgewidth": 0.9}
-        keys.append(Line2D([], [], color=style.INK, linestyle="none", label="Lai et al. (2023)"))
-        keys[-1].update(hollow)
+        keys.append(
+            Line2D(
+                [], [], color=style.INK, linestyle="none", marker="o", label="Lai et al. (2023)", **_HOLLOW
+            )
+        )
     style.legend(figure, keys)
     return figure
 
@@ -115,10 +120,10 @@ def _bounded(stored: Stored) -> Json:
 
 
 def _tall(panels: int) -> float:
-    return 2.5 if panels <= 3 else 1.6
+    return 2.5 if panels <= 3 else 1.3
 
 
-def _model_keys(stored: Stored, dash: str | None = None) -> list[Line2D]:
+def _model_keys(stored: Stored, dash: Literal["solid"] | None = None) -> list[Line2D]:
     looks = {name: style.look(stored, name) for name in _bounded(stored)}
     return [
         Line2D(

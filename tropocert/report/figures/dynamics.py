@@ -17,6 +17,7 @@ _HOUR_S = 3600
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 #: Where a logarithmic axis shows zero frequency, as a share of the first harmonic.
 _ZERO_AT = 0.25
+_LEAST_M2_HZ = 1e-12
 _PROCESSES = {
     "gauss_markov": ("Fitted Gauss–Markov", style.SERIES[0]),
     "second_order": ("Fitted second order", style.SERIES[2]),
@@ -40,14 +41,13 @@ def spectra(stored: Stored) -> Figure:
         list(models),
         xlabel="Frequency (Hz)",
         ylabel="Density (m²/Hz)",
-        height_in=2.3 if len(models) <= 3 else 1.6,
+        height_in=2.3 if len(models) <= 3 else 1.3,
     )
     zero_hz = _ZERO_AT / stored.results["dynamics"]["block_s"]
 
     def points(line: Json) -> Floats:
-        return np.log10(
-            np.maximum(np.column_stack([line["frequency_hz"], line["density_m2_hz"]]), [zero_hz, 1e-12])
-        )
+        pairs = np.column_stack([line["frequency_hz"], line["density_m2_hz"]])
+        return np.asarray(np.log10(np.maximum(pairs, [zero_hz, _LEAST_M2_HZ])))
 
     shown = []
     for name, axes, _ in panels:
@@ -108,7 +108,11 @@ def scan(stored: Stored) -> Figure:
 def autocorrelation(stored: Stored) -> Figure:
     models = _having(stored, "autocorrelation")
     figure, panels = style.model_panels(
-        stored, list(models), xlabel="Lag (h)", ylabel="Autocorrelation", height_in=1.4
+        stored,
+        list(models),
+        xlabel="Lag (h)",
+        ylabel="Autocorrelation",
+        height_in=1.4 if len(models) <= 3 else 0.9,
     )
     longest_s = stored.results["dynamics"]["longest_lag_s"]
     for name, axes, _ in panels:

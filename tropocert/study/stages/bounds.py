@@ -20,6 +20,8 @@ from tropocert.times import iso
 
 __all__ = ["combine", "summarise", "test"]
 
+#: A record of fewer days may lack a whole season.
+_ALL_SEASONS_DAYS = 275
 _NO_BOUND = dict.fromkeys(["beta_m", "sigma_m", "beta_set_by", "sigma_set_by"])
 _NETWORK_PARTS = ["constant_bias", "constant_sigma", "two_step", "sample_size"]
 
@@ -27,7 +29,11 @@ _NETWORK_PARTS = ["constant_bias", "constant_sigma", "two_step", "sample_size"]
 def combine(network: Network, results: Results) -> None:
     summaries: dict[str, dict[str, ModelSummary]] = network.summaries("bounds")
     lai = tomllib.loads((files("tropocert.reference_data") / "published/lai2023.toml").read_text("utf-8"))
-    results.document["paired_bounds"] = {"fewest_samples": FEWEST_SAMPLES, "lai2023": lai}
+    results.document["paired_bounds"] = {
+        "fewest_samples": FEWEST_SAMPLES,
+        "all_seasons_days": _ALL_SEASONS_DAYS,
+        "lai2023": lai,
+    }
     results.plots["bounds"] = {}
     for model in network.models:
         parts = {key: summary[model] for key, summary in summaries.items() if model in summary}
@@ -43,6 +49,7 @@ def combine(network: Network, results: Results) -> None:
         else:
             document.update(_network_results(network, stations))
             _publish(results, model)
+            _warn(results, model)
             results.findings.append(support.validation_finding(model, document["leave_one_year_out"]))
         _tabulate(network, results, model, stations)
         results.plots["bounds"][model] = {
@@ -80,7 +87,7 @@ def _network_results(network: Network, stations: Mapping[str, Screened]) -> Json
     fits = {key: station.fit for key, station in stations.items()}
     largest_sigma_m = round_up(max(fit.bound.sigma_m for fit in fits.values() if fit.bound))
     return {
-        "groups": _groups(network, fits),
+        "groups": _groups(network, stations),
         "years": [
             {"year": year, "stations": len(parts), "n": sum(f.n for f in parts.values()), **joint.columns()}
             for year, parts in _by_year(stations).items()
@@ -95,9 +102,10 @@ def _network_results(network: Network, stations: Mapping[str, Screened]) -> Json
     }
 
 
-def _groups(network: Network, fits: Mapping[str, Fit]) -> list[Json]:
+def _groups(network: Network, stations: Mapping[str, Screened]) -> list[Json]:
     """Stations with a bound of their own form the groups; a shorter record joins the one that it lies in."""
     settings = network.study.bounds
+    fits = {key: station.fit for key, station in stations.items()}
     latitudes = [network.places[key].lat_deg for key, fit in fits.items() if fit.bound]
     groups = []
     for south_deg, north_deg in latitude_groups(latitudes, settings.group_stations, settings.group_span_deg):
@@ -107,6 +115,7 @@ def _groups(network: Network, fits: Mapping[str, Fit]) -> list[Json]:
             {
                 **limits,
                 "stations": list(members),
+                "longest_record_days": max(stations[key].days for key in members),
                 **_described(network, joint_bound(members)),
                 "constant_bias": constant_bias(members, settings.constant_bias_m),
                 "constant_sigma": constant_sigma(members, settings.constant_sigma_m),
@@ -139,6 +148,16 @@ def _publish(results: Results, model: str) -> None:
         overall={key: overall[key] for key in _NO_BOUND},
         groups=[{key: group[key] for key in Group.model_fields} for group in groups],
     )
+
+
+def _warn(results: Results, model: str) -> None:
+    document = results.document["models"][model]
+    overall, groups = document["overall"], document["groups"]
+    too_brief = f"no station with {_ALL_SEASONS_DAYS} days of data, and may miss a season."
+    if document["sample_size"]["longest_record_days"] < _ALL_SEASONS_DAYS:
+        results.warnings.append(f"The bounds rest on {too_brief}")
+    elif brief := sum(group["longest_record_days"] < _ALL_SEASONS_DAYS for group in groups):
+        results.warnings.append(f"The bounds of {counted(brief, 'latitude group')} rest on {too_brief}")
     short = f"with under {FEWEST_SAMPLES} samples"
     if overall["widened_m"]:
         results.warnings.append(
@@ -203,7 +222,7 @@ def _station_row(network: Network, document: Json, key: str, station: Screened |
 
 def _group_row(group: Json) -> Json:
     row = {name: group[name] for name in ["lat_min_deg", "lat_max_deg", "beta_m", "sigma_m", "widened_m"]}
-    row["stations"] = " ".join(group["stations"])
+    row |= {"stations": " ".join(group["stations"]), "longest_record_days": group["longest_record_days"]}
     row["sigma_at_constant_bias_m"] = group["constant_bias"]["sigma_m"]
     row["beta_at_constant_sigma_m"] = group["constant_sigma"]["beta_m"]
     for value in ["beta", "sigma"]:

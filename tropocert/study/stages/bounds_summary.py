@@ -14,7 +14,7 @@ from tropocert.analysis.sample_size import effective_sample_size
 from tropocert.analysis.two_step import TailBound, two_step
 from tropocert.arrays import Floats, Ints
 from tropocert.study import codec
-from tropocert.times import year_slices
+from tropocert.times import day_starts, year_slices
 
 if TYPE_CHECKING:
     from tropocert.study.settings.study import Study
@@ -64,6 +64,8 @@ class Screened:
     encoded_years: bytes
     drawn: QuantilePoints
     effective_n: float
+    #: The days that have a sample.
+    days: int
     #: The negative and the positive tail; None under `FEWEST_SAMPLES`.
     tails: tuple[TailBound, TailBound] | None
 
@@ -100,6 +102,7 @@ def _screened(residuals: Residuals, excess_mass: float) -> Screened:
         encoded_years=codec.encode(_years(residuals, whole)),
         drawn=thinned(residuals.sorted_m, _DRAWN_POINTS),
         effective_n=effective_sample_size(residuals.time_s, residuals.total_m),
+        days=len(day_starts(residuals.time_s)[0]),
         tails=two_step(residuals.sorted_m, excess_mass) if whole.bound else None,
     )
 

@@ -22,6 +22,7 @@ def sample_size(stations: Mapping[str, Screened]) -> Json:
     sizes = [station.effective_n for station in stations.values()]
     return {
         "n": sum(station.fit.n for station in stations.values()),
+        "longest_record_days": max(station.days for station in stations.values()),
         "effective_n": sum(sizes),
         "smallest_probability": 1 / (sum(sizes) + 1),
         "median_station_effective_n": median(sizes),

@@ -27,6 +27,7 @@ from tropocert.evidence.checks import Check
 from tropocert.study.network import Network, Results
 from tropocert.study.stages import dynamics_plots as plots
 from tropocert.study.stages.bounds_published import screened_fits
+from tropocert.study.stages.bounds_summary import FEWEST_SAMPLES
 from tropocert.study.stages.dynamics_latitude import by_latitude, recalibration_finding
 from tropocert.study.stages.dynamics_published import (
     PUBLISHED_KEY,
@@ -70,7 +71,7 @@ def combine(network: Network, results: Results) -> None:
     results.plots["dynamics"] = {}
     for model in network.models:
         records = of_model(summaries, model)
-        drawn = results.plots["dynamics"][model] = {}
+        drawn: Json = results.plots["dynamics"].setdefault(model, {})
         document = results.document["models"][model]["dynamics"] = {
             **dict.fromkeys(_FITTED),
             "sigma_by_tau": [],
@@ -161,6 +162,7 @@ def _fitted(records: Mapping[str, Record], others: Mapping[str, Process], tau_s:
         spectra=plots.spectral_lines(spectra, fitted | {"mops": others["mops"]}),
         scan=plots.scan(peaks, first.tau_s),
     )
+    bias_m = max(abs(record.mean_m) for record in records.values() if record.n >= FEWEST_SAMPLES)
     calm = [part.calm_peaks for part in parts if part.calm_peaks]
     least_m = np.maximum(least_sigma_m(peaks, _TABULATED_TAU_S), floor_m)
     return {
@@ -176,6 +178,8 @@ def _fitted(records: Mapping[str, Record], others: Mapping[str, Process], tau_s:
             "interval_s": min(spectra),
             **dict(zip(["transition", "process_variance_m2"], first.step(min(spectra)), strict=True)),
             "process_density_m2_s": 2 * first.sigma_m**2 / first.tau_s,
+            "largest_bias_m": bias_m,
+            "bias_covered_s": first.covers_bias_s(bias_m) if bias_m else None,
         },
     }
 
