@@ -20,7 +20,7 @@ CONSTANT, SPIKE = "2020-01-04", "2020-01-09"
 
 
 def study(folder, decisions=None, settings="", models=("unb3",), others=0):
-    """Hourly, without weather: a constant day, which is excluded, and a spike at 12:00, which is for review."""
+    """Hourly, without weather: a constant day, to be excluded, and a spike at 12:00, to be reviewed."""
     *place, time_s, ztd_m = simulated_station()
     ztd_m[72:96] = ztd_m[72]
     ztd_m[8 * 24 + 12] += 0.4
@@ -107,6 +107,29 @@ def test_a_decision_that_matches_no_data_is_a_warning(tmp_path):
     ]
 
 
+@pytest.mark.requirement("SCR-6")
+def test_overlapping_30_hour_files_serve_as_a_second_product(tmp_path):
+    path = study(tmp_path, settings='[[cross_check]]\nname = "JPL"\npaths = ["jpl"]')
+    *_, time_s, ztd_m = simulated_station()
+    (tmp_path / "jpl").mkdir()
+    for day in range(2, 20):
+        epochs_s = time_s[0] + (day - 1) * 86_400 + np.arange(-3 * 3600, 27 * 3600, 300)
+        rows = [
+            f" ABCD 20:{since_s // 86_400 + 1:03}:{since_s % 86_400:05} {1000 * delay_m + 12:6.1f}    1.0\n"
+            for since_s, delay_m in zip(epochs_s - time_s[0], np.interp(epochs_s, time_s, ztd_m), strict=True)
+        ]
+        (tmp_path / f"jpl/JPS2_SES_FIN_2020{day:03}0000_30H_05M_ABCD_TRO.TRO").write_text(
+            "%=TRO 0.01 JPL 20:100:00000 JPL 20:001:00000 20:020:00000 P  ABCD\n+TROP/SOLUTION\n"
+            f"*SITE ____EPOCH___ TROTOT STDEV\n{''.join(rows)}-TROP/SOLUTION\n%=ENDTRO\n"
+        )
+    results, cases = screened(path)
+    (agreement,) = results["screening"]["agreement"]
+    assert agreement["epochs_compared"] == 18 * 24 + 6
+    assert (agreement["offset_m"], agreement["median_difference_m"]) == pytest.approx((-0.012, 0), abs=1e-4)
+    assert cases[SPIKE]["evidence"]["second_product"]["text"].startswith("JPL disagrees")
+    assert (cases[SPIKE]["verdict"], results["screening"]["without_second_product"]) == ("review", [])
+
+
 def test_switched_off_it_excludes_nothing_and_says_so(tmp_path):
     path = study(tmp_path, decided(f"ABCD,{SPIKE},,exclude"), "enabled = false")
     results, cases = screened(path, out=tmp_path / "out")
@@ -139,7 +162,7 @@ def test_the_chapter_gives_thresholds_reasons_and_decisions_as_text(tmp_path):
 
 
 @pytest.mark.requirement("SCR-10")
-def test_panels_are_bounded_and_show_the_stations_own_delays(tmp_path):
+def test_the_number_of_panels_is_bounded_and_the_rest_counted(tmp_path):
     results, _ = screened(study(tmp_path, settings="panels = 1", others=3), out=tmp_path / "out")
     plots = json.loads((tmp_path / "out/figures/data.json").read_bytes())["screening"]
     assert (len(plots["panels"]), len(plots["small_panels"])) == (1, 3)
@@ -147,6 +170,8 @@ def test_panels_are_bounded_and_show_the_stations_own_delays(tmp_path):
     assert left_out > 0
     assert f"{left_out} days have no panel" in words(chapter(tmp_path / "out"))
 
+
+def test_a_panel_shows_the_stations_own_delays(tmp_path):
     screened(study(tmp_path), out=tmp_path / "out")
     stored = Stored(tmp_path / "out")
     index = [panel["date"] for panel in stored.plots["screening"]["panels"]].index(SPIKE)

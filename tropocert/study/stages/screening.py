@@ -92,5 +92,5 @@ def _warnings(network: Network, screening: Json) -> Iterator[str]:
         worst = max(overruled, key=lambda case: abs(case["residual_m"]))
         yield (
             f"Decisions exclude data of {counted(len(overruled), 'day')} that the rules would keep. "
-            f"The largest residual there is {worst['residual_m']:+.3f} m ({worst['station']} {worst['date']})."
+            f"Their largest residual is {worst['residual_m']:+.3f} m ({worst['station']} {worst['date']})."
         )
