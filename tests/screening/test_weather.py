@@ -3,6 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tropocert.formats import registry
+from tropocert.formats.base import Document, ReadOptions
 from tropocert.models.base import Place
 from tropocert.screening.weather import checked_weather
 
@@ -65,6 +67,31 @@ def test_a_gale_vouches_for_a_sudden_fall_and_a_moved_sensor_is_kept():
     time_s, pressure_hpa = calm()
     pressure_hpa[1000:] -= 12
     assert checked(time_s, pressure_hpa=pressure_hpa).rejected == {}
+
+
+@pytest.mark.requirement("WEA-1")
+@pytest.mark.parametrize(
+    ("faulty_rows", "believed"), [([800], True), ([20, 100], True), ([800, 1100], False)]
+)
+def test_a_deep_low_is_not_believed_of_a_barometer_that_keeps_failing(faulty_rows, believed):
+    time_s, pressure_hpa = calm()
+    pressure_hpa -= 40 * np.exp(-(((np.arange(len(time_s)) - 950) / 15) ** 2))
+    pressure_hpa[faulty_rows] = 200
+    lowest_hpa = np.nanmin(checked(time_s, pressure_hpa=pressure_hpa).columns["pressure_hpa"])
+    assert lowest_hpa < (975 if believed else 1012 - 12), "what is left still shows a storm"
+    assert believed or lowest_hpa > 995
+
+
+@pytest.mark.requirement("WEA-1")
+def test_a_real_failing_barometer_is_left_with_plausible_readings(shared):
+    """P014, at 1,100 m in Arizona, where 890 hPa is usual."""
+    path = shared / "data/ztd/suominet/P014dy_2013.plt"
+    (series,) = registry.read(Document(path.name, path.read_bytes()), "weather", ReadOptions()).series
+    given_hpa = series.columns["pressure_hpa"]
+    left_hpa = checked(series.time_s, 1097, pressure_hpa=given_hpa).columns["pressure_hpa"]
+    assert np.nanmin(given_hpa) < 700 < 990 < np.nanmax(given_hpa)
+    assert 870 < np.nanmin(left_hpa) < np.nanmax(left_hpa) < 906
+    assert np.isfinite(left_hpa[abs(given_hpa - 890) < 6]).mean() > 0.99
 
 
 def test_a_low_plateau_between_gaps_is_rejected():

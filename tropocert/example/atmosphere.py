@@ -35,6 +35,7 @@ class Air:
     temperature_k: Floats
     vapour_hpa: Floats
     wind_m_s: Floats
+    rain_mm_h: Floats
     wet_m: Floats
 
     def ztd_m(self, place: Place) -> Floats:
@@ -110,7 +111,8 @@ def simulate(place: Place, systems: Systems, rng: np.random.Generator) -> Air:
     vapour_hpa = vapour_hpa * (actual_m / wet_m) ** 0.65 * np.exp(0.05 * local)
     wind_m_s = (3 + 2 * poleward) * np.exp(0.3 * local - 0.2 * systems.pressure)
     vapour_hpa = np.minimum(vapour_hpa, saturation_hpa(temperature_k))
-    return Air(time_s, pressure_hpa, temperature_k, vapour_hpa, wind_m_s, actual_m)
+    rain_mm_h = 12 * actual_m * np.maximum(systems.moisture + 0.5 * bursts - 1.3, 0)
+    return Air(time_s, pressure_hpa, temperature_k, vapour_hpa, wind_m_s, rain_mm_h, actual_m)
 
 
 def _climate(place: Place, time_s: Ints) -> list[Floats]:

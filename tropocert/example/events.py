@@ -70,5 +70,6 @@ def with_storm(air: Air, place: Place, track: StormTrack) -> Air:
         temperature_k,
         (humidity + core * (0.98 - humidity)) * saturation_hpa(temperature_k),
         np.maximum(air.wind_m_s, 35 * core * np.sqrt(inward * np.exp(1 - inward))),
+        air.rain_mm_h + 18 * core**4,
         air.wet_m + core * (_CORE_WET_M - air.wet_m),
     )

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tropocert.example.atmosphere import Air
+from tropocert.example.atmosphere import HOUR_S, Air
 from tropocert.example.columns import SIMULATED, calendar, cartesian_m, fixed, lines
 from tropocert.formats.base import Site, StormTrack
 from tropocert.models.humidity import ZERO_CELSIUS_K, saturation_hpa
@@ -24,13 +24,14 @@ def rinex_met(site: Site, air: Air) -> bytes:
         ("tropocert", "PGM / RUN BY / DATE"),
         (SIMULATED, "COMMENT"),
         (site.code, "MARKER NAME"),
-        ("     4    PR    TD    HR    WS", "# / TYPES OF OBSERV"),
+        ("     5    PR    TD    HR    WS    RI", "# / TYPES OF OBSERV"),
         (f"{position} PR", "SENSOR POS XYZ/H"),
         ("", "END OF HEADER"),
     )
     year, *rest = calendar(air.time_s)
     humidity_pct = 100 * air.vapour_hpa / saturation_hpa(air.temperature_k)
-    values = (air.pressure_hpa, air.temperature_k - ZERO_CELSIUS_K, humidity_pct, air.wind_m_s)
+    rain_tenths = np.rint(10 * air.rain_mm_h * (air.time_s[1] - air.time_s[0]) / HOUR_S)
+    values = (air.pressure_hpa, air.temperature_k - ZERO_CELSIUS_K, humidity_pct, air.wind_m_s, rain_tenths)
     epochs = (fixed(year, 5), *(fixed(part, 3) for part in rest))
     rows = lines(*epochs, b"  0  0", *(fixed(column, 7, 1) for column in values))
     return "".join(f"{text:60}{label}\n" for text, label in header).encode() + rows.tobytes()

@@ -47,6 +47,9 @@ GALE_M_S = 17.0
 FAR_HPA = 20.0
 FAR_SIGMAS = 6.0
 MONTH_DAYS = 31
+#: A barometer that failed on this many days of the month around is believed only this share as far.
+FAULTY_DAYS = 2
+DISTRUSTED_SHARE = 0.75
 _SIGMA_PER_MAD = 1.4826
 
 Rule = Callable[[Ints, Floats], Mask]
@@ -84,12 +87,15 @@ def clean_columns(time_s: Ints, columns: dict[str, Floats], height_msl_m: float)
         ("sea_level_pressure_hpa", "sea-level pressure", 0.0),
     ):
         low, high = np.multiply(PRESSURE_RANGE_HPA, pressure_ratio(SEA_LEVEL_K, height_m))
+        given = np.isfinite(columns[name])
         # Jumps come first: a reading out of range is often the edge that gives its neighbours away.
         apply(name, f"{label} jump", partial(_jumps, gales_s, low, high))
         apply(name, f"{label} impossible at this height", partial(_outside, low, high))
         apply(name, f"{label} spike", partial(_peaks, JUMP_HPA))
         apply(name, f"{label} sensor stuck", partial(_stuck, "pressure"))
         apply(name, f"{label} far from usual, with no approach", partial(_stranded, gales_s))
+        faulty_days = np.unique(time_s[given & np.isnan(columns[name])] // DAY_S)
+        apply(name, f"{label} far from usual, among faults", partial(_among_faults, gales_s, faulty_days))
     return dict(sorted((+rejected).items()))
 
 
@@ -145,35 +151,54 @@ def _after_jumps(gales_s: Ints, time_s: Ints, pressure_hpa: Floats) -> Mask:
         rising = pressure_hpa[row + 1] > usual_hpa + FAR_HPA
         if not rising and (len(lead_in) < 2 or abs(steps[row]) < JUMP_RATIO * np.ptp(lead_in)):
             continue
-        end = _fault_end(time_s, pressure_hpa, int(row))
+        end = _fault_end(time_s, pressure_hpa, int(row), float(usual_hpa))
         if end and (rising or not _gale_near(gales_s, time_s[row], time_s[end - 1])):
             bad[row + 1 : end] = True
     return bad
 
 
-def _fault_end(time_s: Ints, pressure_hpa: Floats, row: int) -> int | None:
+def _fault_end(time_s: Ints, pressure_hpa: Floats, row: int, usual_hpa: float) -> int | None:
     """The first sound row after a jump from `row`; None if the new level lasts, as when a sensor is moved."""
     stop = int(np.searchsorted(time_s, time_s[row] + LONGEST_FAULT_S)) + 1
     jump = pressure_hpa[row + 1] - pressure_hpa[row]
     after = pressure_hpa[row + 1 : stop]
     back = (abs(after[1:] - pressure_hpa[row]) < JUMP_HPA / 2) | (abs(np.diff(after) + jump) < JUMP_HPA / 2)
+    # The reading before the jump may itself have been wrong.
+    back |= abs(after[1:] - usual_hpa) < min(JUMP_HPA, abs(after[0] - usual_hpa) / 4)
     ends = np.flatnonzero(back | (np.diff(time_s[row + 1 : stop]) > SPIKE_WITHIN_S))
     if len(ends):
         return row + 2 + int(ends[0])
     return len(time_s) if stop > len(time_s) else None
 
 
-def _stranded(gales_s: Ints, time_s: Ints, pressure_hpa: Floats) -> Mask:
-    """Highs far above usual, and level stretches far below it that gaps cut off from the rest."""
+def _anomalies(time_s: Ints, pressure_hpa: Floats) -> tuple[Floats, float]:
+    """Departures from the median of the month around, and how large a far one is."""
     _, starts = day_starts(time_s)
     if len(starts) < MONTH_DAYS:
-        return np.zeros(len(time_s), bool)
+        return np.zeros(len(time_s)), np.inf
     counts = np.diff(np.r_[starts, len(time_s)])
     daily_hpa = np.pad(pressure_hpa[starts + counts // 2], MONTH_DAYS // 2, mode="reflect")
     usual_hpa = np.median(np.lib.stride_tricks.sliding_window_view(daily_hpa, MONTH_DAYS), axis=1)
     sigma_hpa = _SIGMA_PER_MAD * np.median(abs(pressure_hpa[starts] - usual_hpa))
-    anomaly_hpa = pressure_hpa - np.repeat(usual_hpa, counts)
-    far_hpa = max(FAR_HPA, FAR_SIGMAS * float(sigma_hpa))
+    return pressure_hpa - np.repeat(usual_hpa, counts), max(FAR_HPA, FAR_SIGMAS * float(sigma_hpa))
+
+
+def _among_faults(gales_s: Ints, faulty_days: Ints, time_s: Ints, pressure_hpa: Floats) -> Mask:
+    """A failing barometer also wanders, in shapes that a sound one would be believed for."""
+    bad = np.zeros(len(time_s), bool)
+    if len(faulty_days) >= FAULTY_DAYS:
+        anomaly_hpa, far_hpa = _anomalies(time_s, pressure_hpa)
+        for row in np.flatnonzero(abs(anomaly_hpa) > DISTRUSTED_SHARE * far_hpa):
+            near = np.count_nonzero(abs(faulty_days - time_s[row] // DAY_S) <= MONTH_DAYS // 2)
+            bad[row] = near >= FAULTY_DAYS and not _gale_near(gales_s, time_s[row], time_s[row])
+    return bad
+
+
+def _stranded(gales_s: Ints, time_s: Ints, pressure_hpa: Floats) -> Mask:
+    """Highs far above usual, and level stretches far below it that gaps cut off from the rest."""
+    anomaly_hpa, far_hpa = _anomalies(time_s, pressure_hpa)
+    if np.isinf(far_hpa):
+        return np.zeros(len(time_s), bool)
     bad: Mask = anomaly_hpa > far_hpa
     waits_s = np.diff(time_s)
     edges = np.r_[0, np.flatnonzero(waits_s > max(HOUR_S, 2 * np.median(waits_s))) + 1, len(time_s)]
