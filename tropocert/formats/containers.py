@@ -18,7 +18,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import ncompress
 from isal import igzip, isal_zlib
@@ -39,7 +39,13 @@ _COMPANION = re.compile(r"(?i)(?:^|/)(?:__MACOSX/|(?:\.[^/.]|readme|licen[cs]e|m
 #: What the libraries raise on damaged data.
 _DAMAGE: tuple[type[Exception], ...] = (
     *(OSError, EOFError, ValueError, OverflowError, NotImplementedError, RecursionError),
-    *(zlib.error, isal_zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
+    *(
+        zlib.error,
+        cast("type[Exception]", isal_zlib.error),
+        lzma.LZMAError,
+        zipfile.BadZipFile,
+        tarfile.TarError,
+    ),
 )
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import re
 
 from tropocert.errors import InputError
 from tropocert.formats.base import Document
@@ -18,7 +17,6 @@ _MARKS = (
 _HEAD_BYTES = 16_384
 #: Windows-1252, with its five unassigned bytes read as Latin-1 reads them.
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-_LINE_END = re.compile("\r+\n?")
 
 
 def decode(document: Document, encoding: str | None = None) -> str:
@@ -29,6 +27,8 @@ def decode(document: Document, encoding: str | None = None) -> str:
     """
     data = document.data
     codec = _marked(data) or encoding
+    if not codec and (at := data.find(0)) >= 0:
+        raise _not_text(document, data.count(b"\n", 0, at))
     try:
         text = data.decode(codec or "utf-8")
     except LookupError:
@@ -40,11 +40,14 @@ def decode(document: Document, encoding: str | None = None) -> str:
             cure = "Check `encoding`, or save the file again as UTF-8."
             raise InputError(f"the text is not valid {codec}", document.name, line, cure) from None
         text = codecs.charmap_decode(data, "strict", _WESTERN)[0]
-    text = _tidy(text)
-    if (at := text.find("\0")) >= 0:
-        cause = "the file holds NUL bytes, so it is damaged or is not text"
-        raise InputError(cause, document.name, text.count("\n", 0, at) + 1, "Download or save it again.")
-    return text
+    if "\0" in text:
+        raise _not_text(document, text.count("\n", 0, text.index("\0")))
+    return _tidy(text)
+
+
+def _not_text(document: Document, lines_before: int) -> InputError:
+    cause = "the file holds NUL bytes, so it is damaged or is not text"
+    return InputError(cause, document.name, lines_before + 1, "Download or save it again.")
 
 
 def head(document: Document) -> str:
@@ -78,8 +81,7 @@ def _marked(data: bytes) -> str | None:
 
 def _tidy(text: str) -> str:
     if "\r" in text:
-        text = _LINE_END.sub(
-            lambda end: "\n" if end[0][-1] == "\n" else "\n" * len(end[0]), text.replace("\r\n", "\n")
-        )
-    # A mark in mid-file is left by joining files, and Ctrl-Z by DOS.
-    return text.replace("\ufeff", "").rstrip("\x1a")
+        # Converting line ends twice leaves two returns before a newline.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Joining files leaves a mark in mid-file, a web page leaves no-break spaces, and DOS leaves Ctrl-Z.
+    return text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a")

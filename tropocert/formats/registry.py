@@ -134,8 +134,12 @@ def _attempt(document: Document, role: Role, options: ReadOptions) -> Reading | 
 
 def _reader(document: Document, options: ReadOptions) -> Reader:
     head = decoding.head(document)
-    if not head.strip() and not document.data[len(head) * 4 + 4 :].strip():
-        raise InputError("the file is empty", document.name, cure="Download it again, or delete it.")
+    if not head.strip():
+        raise InputError(
+            "the file is empty" if len(head) < 1000 else "the file is blank",
+            document.name,
+            cure="Download it again, or delete it.",
+        )
     if options.format:
         if (named := READERS.get(options.format.lower())) is None:
             cure = suggestion(options.format, READERS)

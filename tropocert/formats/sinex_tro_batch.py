@@ -65,7 +65,7 @@ class _Shape:
 
 
 class _File(NamedTuple):
-    index: int
+    number: int
     header: str
     rows: memoryview
 
@@ -157,7 +157,7 @@ def _read_alike(shape: _Shape, files: list[_File], readings: list[Reading | None
             station = str(file.rows[1 : shape.station_end], "ascii")
             site = sinex_tro_header.sites_of(file.header, {station}).get(station)
             own = {name: column[start:end] for name, column in values.items()}
-            readings[file.index] = Reading(
+            readings[file.number] = Reading(
                 sinex_tro.FORMAT,
                 end - start,
                 series=[Series(station, time_s[start:end], own, site)],
@@ -191,7 +191,7 @@ def _repeated(row: bytes) -> Mask:
 
 
 def _whole(digits: Bytes) -> NDArray[np.int32]:
-    value = digits[0].astype(np.int32)
+    value: NDArray[np.int32] = digits[0].astype(np.int32)
     for digit in digits[1:]:
         value *= 10
         value += digit

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,8 +13,9 @@ from tropocert.formats.base import Document, Reading, ReadOptions, Role, Series,
 from tropocert.formats.decoding import is_guessed
 from tropocert.formats.delay_rows import NO_DELAY, is_delay, rows_by_station, set_aside, station_of
 from tropocert.formats.table_body import Body, read_body
+from tropocert.formats.table_columns import WEATHER
 from tropocert.formats.table_epochs import epochs_s
-from tropocert.formats.table_header import WEATHER, find_header
+from tropocert.formats.table_header import find_header
 from tropocert.formats.table_names import UNITS
 from tropocert.formats.table_positions import positions
 from tropocert.formats.table_units import converted, stated_unit, unit_of
@@ -87,12 +89,20 @@ def _stations(document: Document, body: Body) -> list[str]:
             body.notes.append("The station is taken from the start of the file's name.")
         return [station_of(document, options, _CODE_IN_NAME)] * len(body.lines)
     cells = body.cells["station"]
-    names = {cell: cell.strip("'=\" \u200b").upper() for cell in set(cells)}
+    names = {cell: _code(cell) for cell in set(cells)}
+    if not any(names.values()):
+        raise body.error(
+            f"{body.label('station')} is empty", None, "Fill it in, or delete it and set `station`."
+        )
     foreign = [row for row, cell in enumerate(cells) if not names[cell].isascii()][:1]
     if foreign and body.header.grid.delimiter and is_guessed(document, options.encoding):
         cause = f"the station '{cells[foreign[0]][:30]}' is in a code page that the file does not state"
         raise body.error(cause, foreign[0], 'Set `encoding`, such as "cp1252", or save the file as UTF-8.')
     return [names[cell] for cell in cells]
+
+
+def _code(cell: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", cell).split()).strip("'\"\u200b .").upper()
 
 
 def _sites(body: Body, role: Role, stations: list[str]) -> list[Site | None]:

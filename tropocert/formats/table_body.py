@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from operator import itemgetter
 
 import numpy as np
@@ -15,35 +14,14 @@ from tropocert.arrays import Floats
 from tropocert.errors import InputError
 from tropocert.formats.base import ReadOptions, Role
 from tropocert.formats.table_cells import SPACES
-from tropocert.formats.table_header import WANTED, Column, Header, is_comment, lacking
+from tropocert.formats.table_columns import WANTED, Column, lacking
+from tropocert.formats.table_header import Header, is_comment
+from tropocert.formats.table_names import UNITS, squeezed
+from tropocert.formats.table_numbers import decimal_mark, is_blank, number, plain, split_unit
+from tropocert.text import counted
 
-_NOTHING = {
-    "",
-    "na",
-    "n/a",
-    "#n/a",
-    "nan",
-    "-nan",
-    "null",
-    "none",
-    "nil",
-    "missing",
-    "m",
-    "<na>",
-    "nat",
-    "\\n",
-    "?",
-    ".",
-}
-_SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "—": "-", "\u200b": "", "\u200e": "", "\u200f": ""})
-_SPACED = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'’](?=\d{3}(?!\d))")
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")
-#: With either mark as a separator of thousands.
-_GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d*)?")
-    for mark, other in (".,", ",.")
-}
-_OTHER = {".": ",", ",": "."}
+_TOTALS = ("total", "totals", "grand total", "sum", "average")
+_DELAYS = ("ztd", "zhd", "zwd")
 _TEXTS = ("station", "time", "date")
 
 
@@ -71,68 +49,47 @@ class Body:
     def numbers(self, quantity: str) -> Floats:
         """NaN where a cell is empty or holds a mark of a missing value."""
         cells, values = self.cells[quantity], None
-        joined = "".join(cells)
-        if "_" not in joined and not ("." in joined and self.decimal == ","):
+        decimal = self._decimal(quantity)
+        if decimal == "." and "_" not in "".join(cells):
             with suppress(ValueError):
                 values = np.array(cells, float)
         if values is None:
-            values = np.empty(len(cells))
-            for row, cell in enumerate(cells):
-                try:
-                    values[row] = self.number(cell)
-                except ValueError:
-                    cure = "Mend the cell, or check `columns` and `decimal`."
-                    raise self.error(
-                        f"'{cell[:30]}' in {self.label(quantity)} is not a number", row, cure
-                    ) from None
+            values = np.array([self._number(quantity, row, decimal) for row in range(len(cells))])
         values[~(np.abs(values) < 1e30) | np.isin(values, self.options.missing)] = np.nan
         return values
 
-    def number(self, cell: str) -> float:
-        text = plain(cell)
-        if is_blank(text):
-            return np.nan
-        if "." in text or "," in text:
-            group = _OTHER[self.decimal]
-            if group in text and not _GROUPED[group].fullmatch(text):
-                raise ValueError(cell)
-            text = text.replace(group, "").replace(",", ".")
-        if not _NUMBER.fullmatch(text := text.replace("d", "e")):
-            raise ValueError(cell)
-        return float(text)
+    def _number(self, quantity: str, row: int, decimal: str) -> float:
+        """A unit after the number becomes the column's, or must be the column's already."""
+        cell, column = self.cells[quantity][row], self.columns[quantity]
+        text, unit = (plain(cell), "") if is_blank(cell) else split_unit(plain(cell))
+        scales = {} if quantity in ("lat", "lon") else UNITS.get(quantity, {})
+        with suppress(ValueError):
+            if not unit:
+                return number(text, decimal)
+            if squeezed(unit) in scales:
+                if scales.get(squeezed(column.unit or unit)) != scales[squeezed(unit)]:
+                    cause = f"'{cell[:30]}' is not in {column.unit}, as the rest of {self.label(quantity)} is"
+                    raise self.error(cause, row, "Give all rows in one unit.")
+                self.columns[quantity] = replace(column, unit=column.unit or unit)
+                return number(text, decimal)
+        cure = "Mend the cell, or check `columns` and `decimal`."
+        raise self.error(f"'{cell[:30]}' in {self.label(quantity)} is not a number", row, cure)
 
-    @cached_property
-    def decimal(self) -> str:
-        """One mark for the whole table, told by the first number that cannot be a count of thousands."""
-        if self.options.decimal:
-            return self.options.decimal
-        numeric = [cells for name, cells in self.cells.items() if name not in _TEXTS]
-        with_commas = [cells for cells in numeric if "," in "".join(cells)]
-        if not with_commas:
+    def _decimal(self, quantity: str) -> str:
+        """By the column's own numbers, or else by the other columns'."""
+        cells = self.cells[quantity]
+        if mark := self.options.decimal or decimal_mark(cells):
+            return mark
+        marks = {decimal_mark(other) for name, other in self.cells.items() if name not in _TEXTS}
+        row = next((row for row, cell in enumerate(cells) if "," in cell), None)
+        if "," not in marks and (row is None or "." in marks):
             return "."
-        for cells in (*with_commas, *numeric):
-            for text in map(plain, cells):
-                mark = text[max(text.rfind("."), text.rfind(",")) :][:1]
-                if mark in _OTHER and not is_blank(text):
-                    if text.count(mark) > 1:
-                        return _OTHER[mark]
-                    if not _GROUPED[mark].fullmatch(text):
-                        return mark
-        if self.header.grid.delimiter == ";":
+        if "." not in marks and ("," in marks or self.header.grid.delimiter == ";"):
             return ","
-        row, cell = next((row, cell) for row, cell in enumerate(with_commas[0]) if "," in cell)
-        cause = f"the comma in '{cell[:30]}' may mark decimals or thousands"
+        if (row := next((row for row, cell in enumerate(cells) if set(cell) & {".", ","}), None)) is None:
+            return "."
+        cause = f"the mark in '{cells[row][:30]}' may separate decimals or thousands"
         raise self.error(cause, row, 'Set `decimal` to "," or ".".')
-
-
-def plain(cell: str) -> str:
-    """In lower case, with an ASCII minus, and without spaces between thousands or a spreadsheet's text marks."""
-    text = cell.strip().lower()
-    return text if text.replace(".", "").isdigit() else _SPACED.sub("", text.translate(_SIGNS)).strip("'=\" ")
-
-
-def is_blank(text: str) -> bool:
-    return text.strip("*-") in _NOTHING
 
 
 def read_body(header: Header, role: Role, options: ReadOptions) -> Body:
@@ -158,7 +115,7 @@ def read_body(header: Header, role: Role, options: ReadOptions) -> Body:
             if len(cells) == width and [cell.strip().lower() for cell in cells] == headings:
                 body.skipped["repeated header"] += 1
                 continue
-            if _is_text(cells, header):
+            if _is_text(cells, header, width):
                 body.skipped["text, not data"] += 1
                 continue
         width = width or len(cells)
@@ -171,53 +128,48 @@ def read_body(header: Header, role: Role, options: ReadOptions) -> Body:
     return body
 
 
-def _is_text(cells: list[str], header: Header) -> bool:
-    """A rule, a remark or a footer. With digits it must be a sentence, so that no damaged row passes for one."""
+def _is_text(cells: list[str], header: Header, width: int) -> bool:
+    """A rule, a remark or a total. A remark must be mostly words, so that no damaged row passes for one."""
     text = " ".join(cells).strip()
-    if not text.strip("-=_+|: "):
+    if not text.strip("-=_+|:` ") or cells[0].lower().strip(": ") in _TOTALS:
         return True
-    alone = header.grid.delimiter == SPACES or sum(bool(cell.strip()) for cell in cells) == 1
-    words = text.split()
-    return alone and 2 * sum(word.strip(":.,()").isalpha() for word in words) > len(words) - (len(words) > 1)
+    if header.grid.delimiter == SPACES:
+        alone = len(cells) != width
+    else:
+        alone = sum(bool(cell.strip()) for cell in cells) == 1
+    words = text.split() if alone else []
+    numbers = sum(not word.strip(":.,()").isalpha() for word in words)
+    return bool(words) and numbers <= min(2, len(words) / 2)
 
 
 def _fitted(body: Body, line: int, cells: list[str], width: int, role: Role) -> list[str]:
-    """Empty cells may be added to a row's end or left off it. Anything else means that its columns have shifted."""
+    """Empty cells may be added to a row's end or left off it. Any other difference shifts the columns."""
     grid = body.header.grid
-    if len(cells) >= width:
-        if not grid.delimiter or not "".join(cells[width:]).strip():
-            return cells
-    elif not grid.delimiter:
+    if not grid.delimiter or (len(cells) >= width and not "".join(cells[width:]).strip()):
         return cells
-    elif grid.delimiter != SPACES and (grid.text.endswith("\n") or line <= grid.text.count("\n")):
-        if not lacking([name for name, column in body.columns.items() if column.at < len(cells)], role):
+    if len(cells) < width and grid.delimiter != SPACES and line <= grid.ended_lines:
+        present = [name for name, column in body.columns.items() if column.at < len(cells)]
+        if not lacking(present, role):
             return cells
     cure = "Mend or delete the line."
     if len(cells) > width and grid.delimiter == ",":
         cure = "If commas mark decimals too, save the table with semicolons between its cells."
-    raise InputError(f"the row has {len(cells)} cells where {width} are expected", grid.file, line, cure)
+    raise InputError(
+        f"the row has {counted(len(cells), 'cell')} where {width} are expected", grid.file, line, cure
+    )
 
 
 def _check_ending(body: Body, width: int) -> None:
-    """A file cut in its last number ends without a newline, and that number has lost digits that all others have."""
-    text = body.header.grid.text
-    for name, column in body.columns.items():
-        *others, last = body.cells[name] or [""]
-        if (
-            column.at == width - 1
-            and name in ("ztd", "zhd", "zwd")
-            and len(others) > 1
-            and last
-            and text.endswith(last)
-        ):
-            lengths = {len(cell) for cell in others}
-            whole_digits = (
-                min(len(re.split("[.,]", cell)[0]) for cell in others if cell) if any(others) else 0
-            )
-            if (
-                len(last) < whole_digits
-                or last[-1] in ".,"
-                or (len(others) > 20 and lengths == {max(lengths)} and len(last) < max(lengths))
-            ):
-                cure = "Download the file again, or end the line if it is complete."
-                raise body.error(f"the file seems cut short in the number '{last}'", len(others), cure)
+    """A file cut in its last number ends without a newline, and the number lacks digits that all others have."""
+    name = next((name for name in _DELAYS if name in body.columns and body.columns[name].at == width - 1), "")
+    *others, last = body.cells.get(name) or [""]
+    others = [cell for cell in others if not is_blank(cell)]
+    if not others or is_blank(last) or not body.header.grid.text.endswith(last):
+        return
+    lengths = set(map(len, others))
+    # Where trailing zeros are dropped, three numbers of one length say little, but twenty say enough.
+    always_as_long = len(lengths) == 1 and (len(others) >= 20 or any(cell.endswith("0") for cell in others))
+    digits = min(lengths) if always_as_long else min(len(re.split("[.,]", cell)[0]) for cell in others)
+    if len(last) < digits or last[-1] in ".,":
+        cure = "Download the file again, or end the line if it is complete."
+        raise body.error(f"the file seems cut short in the number '{last}'", len(body.lines) - 1, cure)

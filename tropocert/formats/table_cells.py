@@ -7,6 +7,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, ReadOptions
@@ -19,6 +20,7 @@ Row = tuple[int, list[str]]
 SPACES = " "
 #: In the order of trial: a comma is also a decimal mark, and a space also part of a time.
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
+_MAX_LINES, _MAX_LINE_LENGTH = 20_000_000, 1_000_000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 #: A quoted cell, or a word with the unit in brackets or the time of day that follows it.
 _WORD = re.compile(
@@ -37,6 +39,10 @@ class Grid:
     sheet_rows: tuple[Row, ...] = ()
     #: Whether a date and the time after it make one cell, where spaces part the cells.
     joins_times: bool = False
+
+    @cached_property
+    def ended_lines(self) -> int:
+        return self.text.count("\n")
 
     def __iter__(self) -> Iterator[Row]:
         if not self.delimiter:
@@ -93,7 +99,17 @@ def grids(document: Document, options: ReadOptions) -> list[Grid]:
             Grid(document.name, sheet=name, sheet_rows=rows) for name, rows in sheets(document, options.sheet)
         ]
     text = decode(document, options.encoding)
+    _check_size(text, document.name)
     if (declared := _DECLARED.match(text)) and declared[1] in _DELIMITERS:
         return [Grid(document.name, text[declared.end() - 1 :], declared[1])]
     start = text[:100_000]
     return [Grid(document.name, text, mark) for mark in _DELIMITERS if mark in start or mark == SPACES]
+
+
+def _check_size(text: str, file: str) -> None:
+    if text.count("\n") > _MAX_LINES:
+        raise InputError(f"the table has more than {_MAX_LINES:,} lines", file, cure="Split it by station.")
+    for start in range(0, len(text) - _MAX_LINE_LENGTH, _MAX_LINE_LENGTH):
+        if text.find("\n", start, start + _MAX_LINE_LENGTH) < 0:
+            cause = f"a line is longer than {_MAX_LINE_LENGTH:,} characters, so this is no table"
+            raise InputError(cause, file, text.count("\n", 0, start) + 1, "Leave the file out.")

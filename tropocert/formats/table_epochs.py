@@ -11,8 +11,9 @@ import numpy as np
 
 from tropocert.arrays import Floats, Mask
 from tropocert.formats import table_times
-from tropocert.formats.table_body import Body, is_blank, plain
+from tropocert.formats.table_body import Body
 from tropocert.formats.table_names import UNITS, squeezed
+from tropocert.formats.table_numbers import is_blank, plain
 from tropocert.formats.table_times import ORDERS, Stamp
 from tropocert.times import DAY_S, from_iso, iso_date, year_start_s
 
@@ -122,14 +123,16 @@ def _from_parts(body: Body) -> Floats:
     _require(body, np.isnan(first) | ((day >= 1) & (day < 1 + (end_s - start_s) / DAY_S)), day, "day")
     time_s = _on_the_minute(np.where(np.isnan(first), np.nan, start_s) + (day - 1) * DAY_S)
     if "time" in body.columns and _is_clock(body):
-        clocks = _each(body, body.cells["time"], table_times.stamp)
-        if any(clock.offset_s or clock.zone or clock.date for clock in clocks.values()):
-            raise body.error(
-                f"{body.label('time')} holds more than a time of day", None, "Join the date to it."
-            )
-        time_s += np.array([clocks[cell].clock_s for cell in body.cells["time"]], float)
-        return time_s
+        return time_s + _clocks_s(body)
     return time_s if (day % 1 > 0).any() else time_s + _time_of_day_s(body)
+
+
+def _clocks_s(body: Body) -> Floats:
+    cells = body.cells["time"]
+    clocks = _each(body, cells, table_times.stamp)
+    if odd := [cell for cell, clock in clocks.items() if clock.offset_s or clock.zone or clock.date]:
+        raise body.error(f"'{odd[0][:30]}' is not a time of day like 14:30", cells.index(odd[0]), _MEND)
+    return np.array([clocks[cell].clock_s for cell in cells], float)
 
 
 def _require(body: Body, right: Mask, values: Floats, what: str) -> None:
@@ -144,7 +147,7 @@ def _time_of_day_s(body: Body) -> Floats:
     total_s = np.zeros(len(body.lines))
     limit_s = DAY_S
     for name, step_s in (("hour", 3600), ("minute", 60), ("second", 1)):
-        if name in body.columns:
+        if name in body.columns and (name != "minute" or "hour" in body.columns):
             values = body.numbers(name)
             _require(body, (values >= 0) & (values * step_s <= limit_s), values, name)
             total_s += values * step_s
@@ -155,13 +158,14 @@ def _time_of_day_s(body: Body) -> Floats:
 def _from_text(body: Body, names: list[str], offset_s: int) -> Floats:
     pattern = body.options.time_format or ""
     cells = body.cells[names[-1]]
-    counted = pattern.lower() if pattern.lower() in _COUNTS else squeezed(body.columns[names[-1]].unit or "")
-    first = next((plain(cell) for cell in cells if not is_blank(cell.lower())), "")
-    if len(names) == 1 and _COUNT.match(first) and "%" not in pattern:
-        if counted not in _COUNTS:
+    first = next((plain(cell) for cell in body.cells[names[0]] if not is_blank(cell)), "")
+    if _COUNT.match(first) and "%" not in pattern:
+        kind = pattern.lower() or squeezed(body.columns[names[0]].unit or "")
+        if kind not in _COUNTS or (kind == "gps" and not pattern):
             cure = f"Set `time_format` to one of {', '.join(_COUNTS)}, or to a pattern such as %Y%j."
             raise body.error(f"the time '{first[:30]}' is a bare number", 0, cure)
-        return _from_count(body.numbers(names[0]), counted) - (offset_s if counted != "unix" else 0)
+        time_s = _from_count(body.numbers(names[0]), kind) - (offset_s if kind != "unix" else 0)
+        return time_s + _clocks_s(body) if len(names) == 2 else time_s
     if len(names) == 2:
         cells = [_joined(date, clock) for date, clock in zip(body.cells["date"], cells, strict=True)]
     if pattern:
@@ -171,7 +175,7 @@ def _from_text(body: Body, names: list[str], offset_s: int) -> Floats:
         return np.array([times[cell] for cell in cells], float)
     if (quick := _from_iso(cells, offset_s)) is not None:
         return quick
-    stamps = _each(body, cells, lambda cell: None if is_blank(cell.lower()) else table_times.stamp(cell))
+    stamps = _each(body, cells, lambda cell: None if is_blank(cell) else table_times.stamp(cell))
     rows = [stamps[cell] for cell in cells]
     for row, one in enumerate(rows):
         if one and one.zone and not offset_s:
@@ -194,7 +198,7 @@ def _from_text(body: Body, names: list[str], offset_s: int) -> Floats:
 
 def _joined(date: str, clock: str) -> str:
     """A time column beside a date column holds either the time of day or the whole time."""
-    if is_blank(clock.lower()) or is_blank(date.lower()):
+    if is_blank(clock) or is_blank(date):
         return ""
     whole = re.search(r"\d[-/. ]\w+[-/. ]\d+[ T]|^\d{4}-\d\d-\d\d$", clock)
     return clock if whole else f"{date.removesuffix(' 00:00:00')} {clock}"
@@ -208,7 +212,8 @@ def _from_iso(cells: list[str], offset_s: int) -> Floats | None:
             text, offset_s = text.replace(utc, "\n"), 0
     if _ISO.fullmatch(text) and text.count("\n") == len(cells):
         with suppress(ValueError):
-            return (np.array(text.split("\n")[:-1], "M8[s]") - np.timedelta64(offset_s, "s")).astype(float)
+            time_s: Floats = np.array(text.split("\n")[:-1], "M8[s]").astype(float)
+            return time_s - offset_s
     return None
 
 

@@ -10,8 +10,9 @@ from tropocert.arrays import Floats
 from tropocert.errors import InputError
 from tropocert.formats.base import HeightKind, Role
 from tropocert.formats.delay_rows import HEIGHTS_M
-from tropocert.formats.table_body import Body, is_blank, plain
+from tropocert.formats.table_body import Body
 from tropocert.formats.table_names import height_kind_in, squeezed
+from tropocert.formats.table_numbers import is_blank, plain
 from tropocert.formats.table_units import converted, stated_unit
 from tropocert.models.geodesy import geodetic
 
