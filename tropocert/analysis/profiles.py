@@ -116,14 +116,16 @@ def starting_at(profiles: Profiles, height_m: float, lat_deg: float) -> Profiles
     buried = profiles.geopotential_m <= ground_m
     first = np.minimum(buried.sum(axis=1, keepdims=True), buried.shape[1] - 1)
     upper_hpa, upper_k, upper_vapour, upper_m = (np.take_along_axis(q, first, 1) for q in profiles.quantities)
-    _, lower_k, lower_vapour, lower_m = (
+    lower_hpa, lower_k, lower_vapour, lower_m = (
         np.take_along_axis(q, np.maximum(first - 1, 0), 1) for q in profiles.quantities
     )
     inside, depth_m = first > 0, upper_m - ground_m
     share = np.where(inside, depth_m, 0) / np.where(inside, upper_m - lower_m, 1)
     temperature_k = upper_k + np.where(inside, (lower_k - upper_k) * share, LAPSE_K_M * depth_m)
-    mean_virtual_k = _virtual_k(upper_hpa, (upper_k + temperature_k) / 2, upper_vapour)
-    pressure_hpa = upper_hpa * np.exp(depth_m / (_GEOPOTENTIAL_M_PER_K * mean_virtual_k))
+    mean_k = (upper_k + temperature_k) / 2
+    within = np.log(lower_hpa / upper_hpa) * share * (upper_k + lower_k) / 2 / mean_k
+    beneath = depth_m / (_GEOPOTENTIAL_M_PER_K * _virtual_k(upper_hpa, mean_k, upper_vapour))
+    pressure_hpa = upper_hpa * np.exp(np.where(inside, within, beneath))
     vapour_hpa = np.where(
         inside, vapour_between(upper_vapour, lower_vapour, share), upper_vapour * pressure_hpa / upper_hpa
     )

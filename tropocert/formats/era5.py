@@ -41,7 +41,11 @@ _DEEPEST_M = 700.0
 #: One global epoch on 37 levels has 38 million values.
 _VALUES_AT_ONCE, _MOST_IN_AN_EPOCH, _MOST_EPOCHS = 4_000_000, 50_000_000, 1_000_000
 _CURE = "Request geopotential, temperature and specific humidity on all pressure levels, in one NetCDF file."
-_NOTE = "A row is one listed station at one epoch. Stations outside a file's area are not sampled."
+_NOTES = (
+    "A row is one listed station at one epoch. Stations outside a file's area are not sampled.",
+    reference_rows.WEATHER_MODEL_NOTE,
+    reference_rows.REFRACTIVITY_NOTE,
+)
 
 
 def sniff(head: str, document: Document) -> bool:
@@ -84,9 +88,7 @@ def _read(document: Document, dataset: Dataset, options: ReadOptions) -> Reading
             f"no listed station lies within {area}", document.name, cure=reference_rows.LIST_CURE
         )
 
-    reading = Reading(
-        FORMAT, len(time_s) * len(around.sites), notes=[_NOTE, reference_rows.REFRACTIVITY_NOTE]
-    )
+    reading = Reading(FORMAT, len(time_s) * len(around.sites), notes=list(_NOTES))
     parts: list[list[tuple[Ints, dict[str, Floats]]]] = [[] for _ in around.sites]
     for epochs, samples in _samples(dataset, axes, around):
         for index, site in enumerate(around.sites):

@@ -16,6 +16,10 @@ from tropocert.models import geoid
 from tropocert.models.base import Place, Split
 
 REFRACTIVITY_NOTE = "Refractivity has the constants of Thayer (1974); Rüeger's (2002) would add about 2.5 mm."
+WEATHER_MODEL_NOTE = (
+    "These delays come from a weather model, which smooths storms, and the GPT models were fitted to one. "
+    "Residuals against measured delays can be larger."
+)
 LIST_CURE = "List the stations under `stations` in the study file, with their latitude, longitude and height."
 #: Profiles times levels in one step, which keeps the working arrays within a few megabytes.
 LEVELS_AT_ONCE = 20_000

@@ -44,8 +44,10 @@ def gathered(
 ) -> Reading:
     reading = Reading(format_name, notes=[_NOTE, reference_rows.REFRACTIVITY_NOTE])
     by_station: dict[str, Usable] = defaultdict(list)
+    stations = set()
     for sounding in soundings:
         reading.rows_read += 1
+        stations.add(sounding.station)
         outcome = NO_TIME if sounding.time_s is None else ascent(sounding.levels)
         if isinstance(outcome, str):
             reading.set_aside[outcome] += 1
@@ -58,6 +60,9 @@ def gathered(
         here = [(sounding, profile) for sounding, profile in pairs if not isinstance(profile, str)]
         if here:
             reading.series.append(_series(site, here, options.elevation_deg))
+    # One bad sounding in a file of its own says nothing of the station.
+    if reading.rows_read > 1 and not reading.series:
+        reading.notes.append(f"A file of {', '.join(sorted(stations))} holds no usable sounding.")
     return reading
 
 

@@ -18,7 +18,7 @@ from tropocert.errors import InputError
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Series
 from tropocert.formats.bilinear import corners
 from tropocert.formats.decoding import decode
-from tropocert.formats.reference_rows import delay_columns, place_of, sites_to_sample
+from tropocert.formats.reference_rows import WEATHER_MODEL_NOTE, delay_columns, place_of, sites_to_sample
 from tropocert.formats.vmf_site import NO_DELAY, NO_VMF3_SLANT
 from tropocert.formats.weather_rows import epoch_s
 from tropocert.models import vmf1
@@ -69,7 +69,8 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     wet_m = wet_m * np.exp((grid_m - height_m) / _WET_SCALE_HEIGHT_M)
     values = np.vecdot(np.array([ah, aw, hydrostatic_m, wet_m]), around.weights)
 
-    reading, time_s = Reading(FORMAT, len(places), unit="m", notes=[_NOTE]), np.array([epoch])
+    reading = Reading(FORMAT, len(places), unit="m", notes=[_NOTE, WEATHER_MODEL_NOTE])
+    time_s = np.array([epoch])
     if options.elevation_deg is not None and kind != "VMF1":
         reading.notes.append(NO_VMF3_SLANT)
     for site, place, row in zip(around.sites, places, values.T[:, :, None], strict=True):
@@ -109,7 +110,7 @@ def _parsed(text: str) -> tuple[str, int, Floats]:
         raise ValueError(
             f"the grid is cut short: it has {len(table):,} of {rows * columns:,} points, or half a line"
         )
-    grid = table.reshape(rows, columns, -1)
+    grid = np.where(np.isfinite(table), table, np.nan).reshape(rows, columns, -1)
     if (
         np.ptp(grid[..., 0], axis=1).any()
         or np.ptp(grid[..., 1], axis=0).any()

@@ -14,7 +14,7 @@ import numpy as np
 from tropocert.arrays import Floats
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Series, Site
 from tropocert.formats.decoding import decode
-from tropocert.formats.reference_rows import delay_columns, place_of
+from tropocert.formats.reference_rows import WEATHER_MODEL_NOTE, delay_columns, place_of
 from tropocert.formats.weather_rows import number, numbered_lines, parsed
 from tropocert.models import vmf1
 from tropocert.models.base import Split
@@ -48,7 +48,7 @@ def _is_data(line: str) -> bool:
 
 def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     lines = [(at, line) for at, line in numbered_lines(decode(document, options.encoding)) if _is_data(line)]
-    reading = Reading(FORMAT, len(lines), unit="m")
+    reading = Reading(FORMAT, len(lines), unit="m", notes=[WEATHER_MODEL_NOTE])
     count = len(lines[0][1].split()) if lines else 0
     by_station: dict[str, list[list[float]]] = defaultdict(list)
     for station, values in parsed(document, lines, lambda line: _row(line, count)):

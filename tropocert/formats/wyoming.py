@@ -10,6 +10,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -29,11 +30,13 @@ _HEADER = re.compile(r"^ *PRES +HGHT +TEMP +DWPT", re.MULTILINE)
 _TITLE = re.compile(r"\s*(\w+) .*Observations at (\d\d)Z (\d\d) ([A-Z][a-z]{2}) (\d{4})")
 _FACT = re.compile(r"\s*(Station \w+|Observation time): *(\S+)")
 _BLOCK = re.compile(r"^ *Station number: *\w+\s+Observation time:", re.MULTILINE)
-_LEVEL = re.compile(r"[ \d.*-]*\d[ \d.*-]*")
+_DIGIT = re.compile(r"\d")
 _TAG = re.compile(r"<[^<>\n]*>")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 #: Radiosondes began in the 1930s, but this archive in 1973.
 _FIRST_YEAR = 1960
+#: The same few thousand numbers fill every sounding.
+_cell = lru_cache(maxsize=1 << 15)(number)
 
 
 @dataclass
@@ -51,27 +54,25 @@ def sniff(head: str, document: Document) -> bool:
 
 
 def read(document: Document, role: Role, options: ReadOptions) -> Reading:
-    entries = _entries(_TAG.sub("", decode(document, options.encoding)))
-    if not entries:
-        raise InputError("the file holds no sounding", document.name, cure="Download it again.")
     try:
         if role == "stations":
+            entries = _entries(document, options)
             return listed(FORMAT, dict.fromkeys(_site(entry) for entry in entries if entry.facts))
-        return gathered(FORMAT, document, _soundings(document, entries, options), options)
+        return gathered(FORMAT, document, soundings(document, options), options)
     except ValueError as error:
         raise InputError(
             str(error), document.name, cure="Mend the title or the station information."
         ) from None
 
 
-def _entries(text: str) -> list[_Entry]:
+def _entries(document: Document, options: ReadOptions) -> list[_Entry]:
     entries = [_Entry()]
-    for at, line in numbered_lines(text):
+    for at, line in numbered_lines(_TAG.sub("", decode(document, options.encoding))):
         entry = entries[-1]
-        if entry.names and not entry.facts and (_LEVEL.fullmatch(line) or re.match(r" *\d+\.\d ", line)):
-            entry.rows.append((at, line))
-        elif title := _TITLE.match(line):
+        if "Observations" in line and (title := _TITLE.match(line)):
             entries.append(_Entry(title))
+        elif entry.names and not entry.facts and ":" not in line and _DIGIT.search(line):
+            entry.rows.append((at, line))
         elif _HEADER.match(line):
             if entry.names or entry.facts:
                 entries.append(_Entry())
@@ -80,7 +81,10 @@ def _entries(text: str) -> list[_Entry]:
             if fact[1] in entry.facts:
                 entries.append(_Entry())
             entries[-1].facts[fact[1]] = fact[2]
-    return [entry for entry in entries if entry.names or entry.facts]
+    entries = [entry for entry in entries if entry.names or entry.facts]
+    if not entries:
+        raise InputError("the file holds no sounding", document.name, cure="Download it again.")
+    return entries
 
 
 def _site(entry: _Entry) -> Site | None:
@@ -105,10 +109,10 @@ def _time_s(entry: _Entry) -> int | None:
     return None
 
 
-def _soundings(document: Document, entries: list[_Entry], options: ReadOptions) -> Iterator[Sounding]:
-    for entry in (entry for entry in entries if entry.names):
+def soundings(document: Document, options: ReadOptions) -> Iterator[Sounding]:
+    for entry in (entry for entry in _entries(document, options) if entry.names):
         starts = [_WIDTH * entry.names.index(name) if name in entry.names else None for name in _NAMES]
-        rows = parsed(document, entry.rows, lambda line, starts=starts: _level(line, starts))  # type: ignore[misc]
+        rows = parsed(document, entry.rows, partial(_level, starts))
         time_s, site = _time_s(entry), _site(entry)
         yield Sounding(
             _station(entry) or wyoming_rows.named_station(document, options),
@@ -119,7 +123,7 @@ def _soundings(document: Document, entries: list[_Entry], options: ReadOptions) 
         )
 
 
-def _level(line: str, starts: list[int | None]) -> list[float]:
+def _level(starts: list[int | None], line: str) -> list[float]:
     if len(line.rstrip()) % _WIDTH:
         raise ValueError("the line is cut short, or its numbers are not in columns of seven characters")
-    return [NAN if start is None else number(line[start : start + _WIDTH]) for start in starts]
+    return [NAN if start is None else _cell(line[start : start + _WIDTH]) for start in starts]

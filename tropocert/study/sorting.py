@@ -82,6 +82,8 @@ def _kind(root: Path, name: str) -> Kind:
         return Kind(("reference",), problem=str(InputError(error.cause, cure=error.cure)))
     if found.roles[0] != "delay":
         return Kind((found.roles[0],), found.format)
+    if found.format == "wyoming":  # the soundings' position is often saved in files of its own, among them
+        return Kind((delays, "stations"), found.format)
     with_weather = "weather" in found.roles and delays == "reference"
     return Kind((delays, "weather") if with_weather else (delays,), found.format)
 
