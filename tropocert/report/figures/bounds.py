@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Literal
-
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -59,8 +57,11 @@ def by_latitude(stored: Stored) -> Figure:
             own = [station for station in model["stations"].values() if station[value] is not None]
             crowded = len(own) > _CROWD
             lat_deg, own_m = ([station[key] for station in own] for key in ("lat_deg", value))
-            size = 1.2 if crowded else 2.5
-            axes.plot(lat_deg, own_m, markersize=size, markeredgewidth=0, rasterized=crowded, **look.points)
+            marks = _HOLLOW | {
+                "markersize": 2 if crowded else 4.2,
+                "markeredgewidth": 0.3 if crowded else 0.6,
+            }
+            axes.plot(lat_deg, own_m, rasterized=crowded, **marks, **look.points)
             # A group of one latitude is widened, so that it shows.
             ends_deg = [(g["lat_min_deg"] - 0.4, g["lat_max_deg"] + 0.4, np.nan) for g in model["groups"]]
             group_m = np.repeat([group[value] for group in model["groups"]], 3)
@@ -69,7 +70,10 @@ def by_latitude(stored: Stored) -> Figure:
         style.latitude_axis(axes.xaxis)
     south_deg, north_deg = panels[0].get_xlim()
     panels[0].set_xlim(max(south_deg - 2, -92), min(north_deg + 2, 92))
-    style.legend(figure, _model_keys(stored, "solid"))
+    keys = _model_keys(stored)
+    for key in keys:
+        key.update(_HOLLOW | {"markersize": 4.2, "linestyle": "solid"})
+    style.legend(figure, keys)
     return figure
 
 
@@ -123,7 +127,7 @@ def _tall(panels: int) -> float:
     return 2.5 if panels <= 3 else 1.3
 
 
-def _model_keys(stored: Stored, dash: Literal["solid"] | None = None) -> list[Line2D]:
+def _model_keys(stored: Stored) -> list[Line2D]:
     looks = {name: style.look(stored, name) for name in _bounded(stored)}
     return [
         Line2D(

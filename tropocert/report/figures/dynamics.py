@@ -97,7 +97,7 @@ def scan(stored: Stored) -> Figure:
         axes.plot(*at, marker, color=style.INK, markersize=6, markeredgewidth=1.1, label=label)
     axes.set(xscale="log", yscale="log")
     axes.set_xticks(list(_TIMES), list(_TIMES.values()))
-    axes.yaxis.set_major_locator(FixedLocator([m * 10.0**e for e in range(-4, 3) for m in (1, 3)]))
+    axes.yaxis.set_major_locator(FixedLocator([m * 10.0**e for e in range(-4, 3) for m in (1, 2, 5)]))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:g}"))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_minor_locator(NullLocator())
