@@ -45,7 +45,7 @@ def year_slices(time_s: NDArray[np.int64]) -> dict[int, slice]:
     """The rows of each calendar year that has any. `time_s` must be in order."""
     if not len(time_s):
         return {}
-    years = np.arange(year_of(time_s[0]), year_of(time_s[-1]) + 2)
+    years = np.arange(int(year_of(time_s[0])), int(year_of(time_s[-1])) + 2)
     edges = np.searchsorted(time_s, year_start_s(years)).tolist()
     return {int(y): slice(a, b) for y, a, b in zip(years, edges, edges[1:], strict=False) if b > a}
 
