@@ -100,6 +100,9 @@ def test_random_geometries_agree_with_an_independent_simulation():
     skies = random_skies(20_000, 12, 5, seed=3)
     for sigma_m, expected, digit in ((3.0, 1.002, 1e-3), (1.0, 1.016, 1e-3), (0.3, 1.08, 1e-2)):
         assert np.median(constant(skies, sigma_m).understatement()) == pytest.approx(expected, abs=digit)
+    for sigma_m, about in ((3.0, 1.09), (1.0, 1.3), (0.3, 1.7)):
+        # A sample's largest value moves with the seed, by a third of its excess over 1.
+        assert constant(skies, sigma_m).understatement().max() - 1 == pytest.approx(about - 1, rel=0.4)
     twelve = mops_statistics(constant(skies, 0.0), 0.28)
     assert (twelve["error_above_vpl"], twelve["singular"]) == (0, 0)
     assert twelve["horizontal_understated"] < 10

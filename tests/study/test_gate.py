@@ -137,6 +137,15 @@ def test_each_part_of_the_file_can_fail_alone(small, tmp_path):
         assert (outcome["ok"], set(found.values())) == (False, {"fail"}), key
 
 
+@pytest.mark.requirement("PRO-8")
+def test_one_group_without_enough_data_keeps_the_groups_from_passing(small, tmp_path):
+    groups = [{"lat_min_deg": south, "lat_max_deg": south + 20, **WIDE} for south in (30, 0, -80)]
+    outcome = check(small, {"unb3": {"overall": WIDE, "groups": groups}}, tmp_path, strict=True)
+    [risk] = [one for one in outcome["checks"] if one["id"] == "unb3.groups.risk"]
+    assert (outcome["ok"], risk["verdict"]) == (False, "insufficient_data")
+    assert risk["value"].endswith("in 2 of 3 groups")
+
+
 @pytest.mark.requirement("PRO-9")
 def test_a_model_that_the_study_does_not_list_is_an_error(small, tmp_path):
     with pytest.raises(InputError, match="does not list the model 'gpt3'"):

@@ -84,6 +84,14 @@ def test_the_recommended_bound_and_its_levels_by_direct_computation(real_results
     assert band["bsm_least"]["vpl_median_m"] < band["bcm"]["vpl_median_m"]
 
 
+def test_the_chapter_opens_with_the_least_margin(example_folder):
+    results = json.loads((example_folder / "results.json").read_bytes())
+    risks = [model["protection"]["risk"]["overall"] for model in results["models"].values()]
+    least = min(risks, key=lambda risk: risk["factor"])
+    sentence = f"The least margin is a factor of {view.floored(least['factor'], 3)}, at {least['station']}"
+    assert sentence in (example_folder / "dossier.html").read_text("utf-8")
+
+
 def test_a_short_record_shows_nothing_about_other_peoples_bounds(tmp_path):
     results = run(tmp_path, days=1)
     findings = checks_of(results, "findings")

@@ -74,4 +74,5 @@ def _solve(angles_deg: Floats, budget: Budget) -> Projection:
 def _score(projection: Projection, largest_vpl_m: float) -> Floats:
     score = np.zeros(len(projection.solved))
     score[projection.solved] = projection.understatement() * (projection.mops_vpl_m <= largest_vpl_m)
-    return score
+    # Moves that change nothing must tie, or rounding error would steer each machine's search differently.
+    return score.round(7)

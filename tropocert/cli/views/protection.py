@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
-from tropocert.arrays import Json
 from tropocert.cli.views.table import Table, number
+
+if TYPE_CHECKING:
+    from tropocert.arrays import Json
 
 _WORDS = {"pass": "kept", "fail": "EXCEEDED", "insufficient_data": "insufficient data"}
 

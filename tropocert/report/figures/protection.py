@@ -84,6 +84,7 @@ def shortfall(stored: Stored) -> Figure:
         2, xlabel="Vertical alert limit (m)", ylabel="Largest shortfall (% of the limit)", titles=scenes
     )
     limit_m = style.floats(lines["alert_limit_m"])
+    grid[0].set(xscale="log", yscale="log", xlim=limit_m[[0, -1]], ylim=(0.1, 300))
     for scene, axes in zip(scenes, grid, strict=True):
         for (budget, short_m), look in zip(lines["shortfall_m"][scene].items(), style.SERIES, strict=False):
             axes.plot(
@@ -91,7 +92,8 @@ def shortfall(stored: Stored) -> Figure:
             )
         for alert_m in common["alert_limits_m"]:
             axes.axvline(alert_m, color=style.GREY, linewidth=0.6, label="Alert limits")
-    axes.set(xscale="log", yscale="log", xlim=limit_m[[0, -1]], ylim=(0.1, 300))
+        if not any((style.floats(short_m) > 0).any() for short_m in lines["shortfall_m"][scene].values()):
+            style.no_data(axes, "No shortfall")
     _decades(axes.yaxis)
     _one_two_five(axes.xaxis)
     style.legend(figure)
@@ -104,7 +106,7 @@ def worst_geometry(stored: Stored) -> Figure:
     counts.set(xlabel="Satellites", ylabel="True over MOPS deviation")
     sky.set(xlabel="Azimuth (°)", ylabel="Elevation (°)", xlim=(-10, 370), ylim=(0, 95))
     sky.set(xticks=range(0, 361, 90), yticks=range(0, 91, 30))
-    counts.xaxis.set_major_locator(MaxNLocator(integer=True))
+    counts.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     for (budget, title), look in zip(common["budgets"].items(), style.SERIES, strict=False):
         if budget not in common["worst"]:
             continue
@@ -187,7 +189,9 @@ def _pair(bound: Json) -> str:
 
 def _one_two_five(*axes: Axis) -> None:
     for axis in axes:
-        axis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator())
+        low, high = axis.get_view_interval()
+        steps = (1, 2, 5) if high < 500 * low else (1,)
+        axis.set(major_locator=LogLocator(subs=steps), minor_locator=NullLocator())
         axis.set_major_formatter("{x:g}")
 
 

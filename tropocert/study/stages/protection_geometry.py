@@ -100,7 +100,8 @@ def drawn_rows(*extremes: Floats) -> Ints:
     """An even spread of the geometries, with those that have the largest of each of these values."""
     count = len(extremes[0])
     spread = np.linspace(0, count - 1, min(count, _DRAWN_POINTS)).astype(np.int64)
-    tops = [np.argsort(values, kind="stable")[-_DRAWN_POINTS // 10 :] for values in extremes]
+    # Rounded, so that equal values are chosen alike on every machine.
+    tops = [np.argsort(values.round(6), kind="stable")[-_DRAWN_POINTS // 10 :] for values in extremes]
     return np.unique(np.concatenate([spread, *tops]))
 
 

@@ -71,12 +71,12 @@ def risk_check(model: str, part: str, title: str, bound: Json, stations: Station
 
 
 def verdict_of(found: Assessment, stations: Stations) -> Verdict:
+    return "fail" if not found.passes else "pass" if _long_enough(stations) else "insufficient_data"
+
+
+def _long_enough(stations: Stations) -> bool:
     """A short record can break a bound, but cannot show that it holds."""
-    if not found.passes:
-        return "fail"
-    return (
-        "pass" if any(one.count.sum() >= FEWEST_SAMPLES for one in stations.values()) else "insufficient_data"
-    )
+    return any(one.count.sum() >= FEWEST_SAMPLES for one in stations.values())
 
 
 def _sizes(residuals: Residuals) -> Magnitudes | None:
@@ -92,17 +92,19 @@ def _check(model: str, part: str, claim: str, cases: Sequence[tuple[Json, Statio
         return Check(*heading, "no residuals", "insufficient_data", margin_unit="factor", model=model)
     least = min(found, key=lambda one: one.factor)
     tested = {key: sizes for _, stations in cases for key, sizes in stations.items()}
-    verdict, count = verdict_of(least, tested), counted(len(tested), "station")
-    if verdict == "fail":
-        value = (
-            f"{_failure(least)}; broken at {len({key for one in found for key in one.failing}):,} of {count}"
+    count = counted(len(tested), "station")
+    verdict: Verdict
+    if not least.passes:
+        broken = {key for one in found for key in one.failing}
+        verdict, value = "fail", f"{_failure(least)}; broken at {len(broken):,} of {count}"
+    elif short := sum(not _long_enough(stations) for _, stations in cases):
+        where = f" in {short:,} of {len(cases):,} groups" if len(cases) > 1 else ""
+        verdict, value = (
+            "insufficient_data",
+            f"not broken, but no station has {FEWEST_SAMPLES} samples{where}",
         )
-    elif verdict == "pass":
-        value = f"holds at {count}; least room at {least.station}"
     else:
-        value = f"not broken, but no station has {FEWEST_SAMPLES} samples"
-    if len(found) < len(cases):
-        value += f"; no data for {len(cases) - len(found):,} of {counted(len(cases), 'group')}"
+        verdict, value = "pass", f"holds at {count}; least room at {least.station}"
     return Check(
         *heading,
         value,
