@@ -1,4 +1,4 @@
-"""Epochs. Everywhere in the package a time is `time_s`: whole UTC seconds since 1970, without leap seconds."""
+"""Epochs. Everywhere a time is `time_s`: whole UTC seconds since 1970, without leap seconds."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ def year_slices(time_s: NDArray[np.int64]) -> dict[int, slice]:
 
 
 def day_starts(time_s: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The days with data, counted from 1970, and each one's first row, for `reduceat`. `time_s` must be in order."""
+    """The days with data, from 1970, and their first rows, for `reduceat`. `time_s` must be in order."""
     if not len(time_s):
         return np.empty(0, np.int64), np.empty(0, np.int64)
     days = np.arange(time_s[0] // DAY_S, time_s[-1] // DAY_S + 2)
