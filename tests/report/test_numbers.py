@@ -40,6 +40,7 @@ def test_bounds_round_up_and_margins_down_by_less_than_a_digit(number, digits):
         ("lon", (249.1,), "110.9° W"),
         ("duration", (300,), "5 min"),
         ("duration", (7 * 86_400,), "7 d"),
+        ("powers", ("<K> = 1.4e-06, 1e-06",), "&lt;K&gt; = 1.4 × 10<sup>−6</sup>, 10<sup>−6</sup>"),
         ("series", (["A", "<B>", "C"],), "A, &lt;B&gt; and C"),
         ("series", ("ABCDEF", 3), "A, B and 4 more"),
     ],
@@ -48,6 +49,6 @@ def test_forms(name, arguments, text):
     assert numbers.FILTERS[name](*arguments).replace("\u00a0", " ") == text
 
 
-@pytest.mark.parametrize("name", sorted(set(numbers.FILTERS) - {"series"}))
+@pytest.mark.parametrize("name", sorted(set(numbers.FILTERS) - {"series", "powers"}))
 def test_a_missing_value_is_a_dash(name):
     assert numbers.FILTERS[name](None) == "–"

@@ -13,6 +13,7 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from tropocert.errors import InputError
 from tropocert.evidence.attachments import attached_names
+from tropocert.report.matrix import claims
 from tropocert.report.numbers import FILTERS
 from tropocert.report.outline import Outline
 from tropocert.report.stored import Stored
@@ -55,6 +56,10 @@ class Composer:
             "titles": stored.titles,
             "attachments": attached_names(stored.folder, stored.manifest),
             "overrides": self.overrides,
+            "matrix": {
+                "checks": claims(stored.results["checks"], "C"),
+                "findings": claims(stored.results["findings"], "F"),
+            },
             "outline": outline,
             "ref": outline.ref,
             "cells": outline.cells,

@@ -22,9 +22,10 @@ import matplotlib
 from matplotlib import font_manager, ticker
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
-from matplotlib.mathtext import MathTextParser
+from matplotlib.patches import PathPatch
 from matplotlib.text import Text
+from matplotlib.textpath import TextPath
+from matplotlib.transforms import Bbox, BboxTransformFrom
 
 from tropocert.errors import InputError
 from tropocert.report import fonts
@@ -91,6 +92,7 @@ _STYLE: dict[Any, Any] = {
     "savefig.dpi": 200,
     "path.simplify_threshold": 0.05,
     "pdf.fonttype": 42,
+    "svg.fonttype": "none",
     "svg.hashsalt": "tropocert",
 }
 
@@ -135,8 +137,7 @@ def draw(task: tuple[Path, Sequence[Request]]) -> Sheet:
                 if figure is not None:
                     pages.savefig(figure)
                     width_pt, height_pt = figure.get_size_inches() * POINTS_PER_INCH
-                    svg = _svg(figure, outlines=request.mathtext is not None)
-                    drawings.append(Drawing(request.name, svg, float(width_pt), float(height_pt)))
+                    drawings.append(Drawing(request.name, _svg(figure), float(width_pt), float(height_pt)))
     return Sheet(drawings, pdf.getvalue())
 
 
@@ -189,6 +190,8 @@ def _plain_labels(figure: Figure) -> None:
             if isinstance(axis.get_minor_formatter(), ticker.LogFormatter):
                 axis.set_minor_locator(ticker.NullLocator())
                 axis.set_minor_formatter(ticker.NullFormatter())
+            if not axis.get_label_text():
+                axis.set_label_coords(0, 0)  # or every tick label is measured, to place nothing beside them
             formatter = axis.get_major_formatter()
             if isinstance(formatter, ticker.FuncFormatter):
                 axis.set_major_formatter(ticker.FuncFormatter(partial(_drawable_tick, formatter)))
@@ -213,23 +216,23 @@ def _power(value: float, position: object) -> str:
 
 
 def _equation(mathtext: str) -> Figure:
-    source, font = f"${' '.join(mathtext.split())}$", FontProperties(size=_EQUATION_PT)
+    """As outlines, which need no font and are parsed only once."""
     try:
-        width, height, depth, _, _ = MathTextParser("path").parse(source, POINTS_PER_INCH, font)
+        outline = TextPath((0, 0), f"${' '.join(mathtext.split())}$", _EQUATION_PT)
     except ValueError as error:
         raise InputError(f"an equation in a template cannot be typeset: {error}") from error
-    width, height = width + 2 * _EQUATION_PAD_PT, height + 2 * _EQUATION_PAD_PT
-    figure = Figure(figsize=(width / POINTS_PER_INCH, height / POINTS_PER_INCH))
-    x, y = _EQUATION_PAD_PT / width, (depth + _EQUATION_PAD_PT) / height
-    figure.text(x, y, source, fontproperties=font, parse_math=True)
+    box = Bbox.null()
+    box.update_from_path(outline)
+    box = box.padded(_EQUATION_PAD_PT)
+    figure = Figure(figsize=(box.width / POINTS_PER_INCH, box.height / POINTS_PER_INCH))
+    placed = BboxTransformFrom(box) + figure.transFigure
+    figure.add_artist(PathPatch(outline, transform=placed, facecolor=INK, linewidth=0))
     return figure
 
 
-def _svg(figure: Figure, outlines: bool) -> str:
-    """Equations become outlines, since a browser lacks their fonts; labels stay text."""
+def _svg(figure: Figure) -> str:
     text = io.StringIO()
-    with matplotlib.rc_context({"svg.fonttype": "path" if outlines else "none"}):
-        figure.savefig(text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+    figure.savefig(text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
     svg = text.getvalue()
     svg = svg[svg.index("<svg") :].replace("'Source Sans Pro'", "'Dossier Sans', 'Source Sans Pro'")
     svg = svg.replace("'DejaVu Sans'", "'DejaVu Sans', sans-serif")

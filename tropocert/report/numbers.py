@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
@@ -120,6 +121,16 @@ def duration(seconds: Number) -> str:
     return f"{num(value / size, 1).removesuffix('.0')}{_SPACE}{unit}"
 
 
+def powers(text: str) -> str:
+    """Writes each number such as 1.4e-06 in a sentence with a power of ten."""
+
+    def typeset(match: re.Match[str]) -> str:
+        factor = "" if match[1] == "1" else f"{match[1]}{_SPACE}×{_SPACE}"
+        return f"{factor}10<sup>{num(int(match[2]), 0)}</sup>"
+
+    return Markup(re.sub(r"(?<![\w.])(\d(?:\.\d+)?)e([-+]\d\d)\b", typeset, escape(text)))
+
+
 def series(items: Iterable[object], limit: int = 6) -> str:
     words = [escape(item) for item in items]
     if len(words) > limit:
@@ -127,7 +138,5 @@ def series(items: Iterable[object], limit: int = 6) -> str:
     return Markup(" and ").join(filter(None, [Markup(", ").join(words[:-1]), *words[-1:]]))
 
 
-FILTERS: dict[str, Callable[..., Any]] = {
-    function.__name__: function
-    for function in (num, signed, up, down, mm, sig, percent, count, lat, lon, date, epoch, duration, series)
-}
+_NUMBERS = (num, signed, up, down, mm, sig, percent, count, lat, lon, date, epoch, duration)
+FILTERS: dict[str, Callable[..., Any]] = {each.__name__: each for each in (*_NUMBERS, powers, series)}

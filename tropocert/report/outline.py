@@ -181,7 +181,9 @@ class Outline:
             part = self._ids.get(f"{match[1]}/{name}") or self._ids.get(name)
             if part is None:
                 raise InputError(f"the chapter '{match[1]}' refers to '{name}', which is not rendered")
-            return f'<a href="#{part.anchor}">{_KINDS[part.kind]}\u00a0{part.number}</a>'
+            kind, before = _KINDS[part.kind], html[max(0, match.start() - 40) : match.start()].rstrip()
+            word = kind.capitalize() if before.endswith((".", "<p>")) else kind
+            return f'<a href="#{part.anchor}">{word}\u00a0{part.number}</a>'
 
         return re.sub(r"<!--ref (\S+) (.*?)-->", link, html)
 

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from tropocert.errors import InputError
 from tropocert.evidence.attachments import attached_names
 from tropocert.report.stored import Stored
+from tropocert.report.typography import typeset
 
 if TYPE_CHECKING:
     from tropocert.report.drawing import Drawing, Request, Sheet
@@ -78,7 +79,7 @@ def render(
     html = outline.linked(html)
     tell(_STEP, 1, 3)
 
-    pages = _DRAWING.sub(lambda match: _room(drawings[match[1]]), fonts.drawable(html))
+    pages = _DRAWING.sub(lambda match: _room(drawings[match[1]]), fonts.drawable(typeset(html)))
     pages = pages.replace(_FONTS, fonts.linked_faces(), 1)
     write_pdf(folder / "dossier.pdf", pages, sheets, attachments, composer.overrides)
     tell(_STEP, 2, 3)
