@@ -230,6 +230,13 @@ def test_downloads_run_side_by_side_up_to_the_limit(web, fetch):
     assert web.seen[0][1]["User-Agent"].startswith("tropocert/")
 
 
+def test_missing_days_do_not_cost_a_connection_each(web, fetch):
+    ports = set()
+    web.script = lambda request: ports.add(request.client_address[1])
+    assert fetch(web, end="2020-01-20", connections=1)["missing"] == 20
+    assert len(ports) == 1
+
+
 @pytest.mark.requirement("FET-4")
 def test_a_dead_server_is_given_up_on_but_one_bad_file_is_not_fatal(web, fetch):
     web.script = lambda request: request.answer(500)

@@ -16,6 +16,7 @@ from tropocert.archives.transport import TIMEOUT_S, Absent, Failure, Refused, Si
 from tropocert.errors import InputError
 
 _MOST_REDIRECTS = 10
+_DRAIN_BYTES = 100_000
 _THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
 _TRANSIENT = (408, 425, 429, 500, 502, 503, 504)
 
@@ -71,6 +72,7 @@ class WebTransport:
             headers = {"Range": f"bytes={sink.tell()}-"} if sink.tell() else {}
             with self._client.stream("GET", url, headers=headers, auth=login_for(url, self._logins)) as reply:
                 if reply.has_redirect_location:
+                    _drain(reply)
                     url = url.join(reply.headers["Location"])
                     continue
                 is_page = reply.status_code == 200 and "text/html" in reply.headers.get("Content-Type", "")
@@ -95,6 +97,7 @@ def _receive(reply: httpx.Response, sink: Sink) -> None:
     status = reply.status_code
     answer = f"the server answers {status} {httpx.codes.get_reason_phrase(status)}".rstrip()
     if status in (404, 410):
+        _drain(reply)
         raise Absent
     if status in _TRANSIENT:
         raise Transient(answer, _retry_after_s(reply.headers.get("Retry-After", "")))
@@ -108,6 +111,13 @@ def _receive(reply: httpx.Response, sink: Sink) -> None:
     # Raw, because some servers label a .gz file as a compressed transfer of its content.
     for chunk in reply.iter_raw():
         sink.write(chunk)
+
+
+def _drain(reply: httpx.Response) -> None:
+    """A connection is used again only if its last answer was read to the end."""
+    for _ in reply.iter_raw():
+        if reply.num_bytes_downloaded > _DRAIN_BYTES:
+            return
 
 
 def _retry_after_s(text: str) -> float:
