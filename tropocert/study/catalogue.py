@@ -86,7 +86,8 @@ class Catalogue:
         ]
 
     def listed_sites(self) -> list[tuple[Site, str]]:
-        return [entry for _, receipt in self.receipts("stations") for entry in receipt.contents.sites]
+        """From station lists, and from the metadata that a weather service packs beside its data."""
+        return [entry for _, receipt in self.receipts() for entry in receipt.contents.sites]
 
     def broken(self) -> list[tuple[str, str]]:
         """(file, problem), each file once though it may serve two roles."""

@@ -151,7 +151,7 @@ def _parse(batch: Batch, key: str, files: list[bytes | InputError], digests: lis
         contents.simulated |= reading.simulated
         if reading.set_aside:
             set_aside.update(reading.set_aside)
-        if batch.role == "stations":
+        if batch.role in ("stations", "weather"):
             contents.sites += [(site, name) for site in reading.sites]
         if reading.almanac:
             contents.almanacs[name] = reading.almanac
