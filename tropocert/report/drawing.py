@@ -218,7 +218,8 @@ def _power(value: float, position: object) -> str:
 def _equation(mathtext: str) -> Figure:
     """As outlines, which need no font and are parsed only once."""
     try:
-        outline = TextPath((0, 0), f"${' '.join(mathtext.split())}$", _EQUATION_PT)
+        with matplotlib.rc_context({"text.parse_math": True}):
+            outline = TextPath((0, 0), f"${' '.join(mathtext.split())}$", _EQUATION_PT)
     except ValueError as error:
         raise InputError(f"an equation in a template cannot be typeset: {error}") from error
     box = Bbox.null()
