@@ -57,7 +57,7 @@ def by_latitude(stored: Stored) -> Figure:
             own = [station for station in model["stations"].values() if station[value] is not None]
             crowded = len(own) > _CROWD
             lat_deg, own_m = ([station[key] for station in own] for key in ("lat_deg", value))
-            marks = _HOLLOW | {
+            marks: Json = _HOLLOW | {
                 "markersize": 2 if crowded else 4.2,
                 "markeredgewidth": 0.3 if crowded else 0.6,
             }
@@ -134,7 +134,7 @@ def _model_keys(stored: Stored) -> list[Line2D]:
             [],
             [],
             color=look.colour,
-            linestyle=dash or look.dash,
+            linestyle=look.dash,
             marker=look.marker,
             label=stored.titles[name],
         )
