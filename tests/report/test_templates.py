@@ -36,15 +36,21 @@ def test_the_matrix_holds_every_claim_and_leads_to_its_section(tmp_path):
     document = folders.results() | {"verdict": "fail"}
     document["checks"] += [
         folders.check(
-            "fail", margin=0.999, margin_unit="factor", station="S001", epoch="2020-03-04T05:06:00Z"
+            "fail",
+            claim="The bound (β = 1 m) holds",
+            margin=0.99999,
+            margin_unit="factor",
+            station="S001",
+            epoch="2020-03-04T05:06:00Z",
         ),
         folders.check("insufficient_data", margin=None),
     ]
     document["findings"] = [folders.check("fail", id="other", margin=-3.001, margin_unit="dB")]
     html = composed(tmp_path, document, '{{ section("One") }}{{ section("Two", claims="*.fail") }}')
     text = words(html).replace("&nbsp;", " ")
-    assert "C1 Plain 0: The bound holds Inside 0.1 m 1.2 mm ✓ Pass" in text
-    assert "At S001, 2020-03-04 05:06 × 0.99 ✕ Fail" in text
+    assert "C1 The bound holds Criterion: Inside C1.1 Plain 0 0.1 m 1.2 mm ✓ Pass" in text
+    assert "C1.2 Plain 0 β = 1 m: 0.1 m; at S001, 2020-03-04 05:06 × 0.999 ✕ Fail" in text
+    assert "1 fails (C1.2)" in text
     assert "– ? Undecided" in text
     assert "−3.01 dB ✕ Adverse" in text
     assert "Fail: a published bound does not hold" in text

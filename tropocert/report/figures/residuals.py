@@ -13,7 +13,7 @@ from tropocert.report.stored import Stored
 from tropocert.times import DAY_S, YEAR_DAYS, from_iso
 
 _BARS_WIDTH_IN = 0.9
-_NAMED_PLACES = 20
+_NAMED_STATIONS = 20
 _BAND_DEG = 10
 _LEAST_SPAN_DEG = 20
 Extent = tuple[float, float, float, float]
@@ -45,10 +45,10 @@ def draw_stations(stored: Stored, height_in: float, detailed: bool) -> Figure:
     world.set(xlabel="Longitude", ylabel="Latitude")
     if extent is None:
         world.set(xticks=range(-120, 121, 60), yticks=range(-90, 91, 30))
-    largest = (13 if len(stations) < 100 else 5) * height_in
-    sizes = largest * (0.3 + 0.7 * years / max(years.max(), 1e-9))
+    largest = (15 if len(stations) < 100 else 5) * height_in
+    sizes = largest * (0.4 + 0.6 * years / max(years.max(), 1e-9))
     world.scatter(lon_deg, lat_deg, sizes, style.ACCENT, edgecolors="white", linewidths=0.4, zorder=3)
-    if detailed:
+    if detailed and len(stations) <= _NAMED_STATIONS:
         _name(world, list(stations), lon_deg, lat_deg)
 
     totals, edges_deg = np.histogram(lat_deg, np.arange(-90, 91, _BAND_DEG), weights=years)
@@ -75,8 +75,6 @@ def _name(world: Axes, keys: list[str], lon_deg: Floats, lat_deg: Floats) -> Non
     for key, (x, y) in zip(keys, world.transLimits.transform(np.c_[lon_deg, lat_deg]), strict=True):
         near = (at for at in places if abs(at[0] - x) < 0.07 and abs(at[1] - y) < 0.045)
         places.setdefault(next(near, (x, y)), []).append(key)
-    if len(places) > _NAMED_PLACES:
-        return
     for (x, y), names in places.items():
         label = ", ".join(names) if len(names) < 3 else f"{names[0]} +{len(names) - 1}"
         side = -1 if x > 0.86 else 1

@@ -8,5 +8,5 @@ from tropocert.report.figures.residuals import draw_stations
 from tropocert.report.stored import Stored
 
 
-def coverage(stored: Stored) -> Figure:
-    return draw_stations(stored, height_in=1.75, detailed=False)
+def coverage(stored: Stored, height_in: float) -> Figure:
+    return draw_stations(stored, height_in, detailed=False)

@@ -1,0 +1,58 @@
+import json
+
+import pytest
+
+from tests.report import folders
+from tropocert.report.render import render
+
+STAGES = ["screening", "residuals", "bounds", "extremes", "dynamics"]
+ORIGIN = {"station": "S001", "epoch": "2020-03-04T05:06:00Z", "file": "a.csv", "sha256": "b" * 64}
+OVERALL = {"beta_m": 0.12341, "sigma_m": 0.05671, "beta_set_by": ORIGIN, "sigma_set_by": ORIGIN}
+
+
+def first_pages(tmp_path, models, title, failures):
+    """Every remark that page one can make is in. The chapters are left empty, to save time."""
+    document = folders.results(models=models) | {"title": title, "simulated": True, "stages": STAGES}
+    document["screening"] = {
+        "station_days": 1_460_000,
+        "excluded_days": 123,
+        "rows_excluded": 35_424,
+        "open_reviews": 45,
+    }
+    document["checks"] += [folders.check("fail", claim="A long claim " * 20)] * failures
+    document["verdict"] = "fail" if failures else "pass"
+    document["findings"] = [folders.check("fail")]
+    for model in document["models"].values():
+        model |= {"overall": OVERALL, "unscreened": {"overall": OVERALL}}
+        model["sample_size"] = {"smallest_probability": 2e-5}
+        model["leave_one_year_out"] = [{"stations_outside": 1, "margin_m": -0.0351}]
+    published = dict.fromkeys(["overall", "groups", "extremes", "dynamics"], OVERALL)
+    bounds = json.dumps({"models": dict.fromkeys(document["models"], published)}).encode()
+    folder = folders.write_folder(tmp_path / "out", document, {"bounds.json": bounds})
+    (tmp_path / "chapters").mkdir()
+    for stage in ["inputs", *STAGES]:
+        (tmp_path / f"chapters/{stage}.html.j2").write_text('{{ chapter("Empty") }}')
+    render(folder, templates=tmp_path)
+    return folders.pages(folder / "dossier.pdf")[:2]
+
+
+@pytest.mark.requirement("DOS-4")
+@pytest.mark.parametrize(
+    ("models", "title", "failures"),
+    [(2, "Two lines of a title " * 3, 0), (10, "A Very Wordy Title " * 20, 3)],
+)
+def test_page_one_says_it_all_on_one_page(tmp_path, models, title, failures):
+    first, second = first_pages(tmp_path, models, title, failures)
+    assert second.startswith("Contents")
+    assert first.count("0.1235 0.0568 S001") == models
+    assert first.count(" fails:") == min(failures, 2)
+    for words in [
+        "Fail: a published bound does not hold" if failures else "Pass: the published bounds hold",
+        "2020-01-01 to 2021-06-01",
+        "123 station-days excluded",
+        "45 open reviews",
+        "1 broken input could not be used",
+        "broke the bound made from the others, by up to 0.036 m",
+        "does not grant one",
+    ]:
+        assert words in first
