@@ -33,8 +33,8 @@ def fixed(values: ArrayLike, width: int, decimals: int = 0, zeros: bool = False)
     """As Fortran prints them, with asterisks on overflow. Each is looked up: keep the range modest."""
     counts = np.rint(np.asarray(values) * 10**decimals).astype(np.int64)
     first, last = int(counts.min()) // _BLOCK, int(counts.max()) // _BLOCK
-    table: Column = np.concatenate([_block(at, width, decimals, zeros) for at in range(first, last + 1)])
-    return table.take(counts - first * _BLOCK)
+    table = np.concatenate([_block(at, width, decimals, zeros) for at in range(first, last + 1)])
+    return np.asarray(table.take(counts - first * _BLOCK))
 
 
 def lines(*columns: Column | bytes) -> Column:
