@@ -55,9 +55,8 @@ def ours(maxima_m: Floats) -> Json:
         start = time.process_time()
         estimate = fit_with_interval(maxima_m, DRAWS, seed)
         assert estimate is not None
-        low, high = estimate.interval(PERIOD_YEARS)
+        level, (low, high) = float(estimate.gev.level(PERIOD_YEARS)), estimate.interval(PERIOD_YEARS)
         seconds.append(time.process_time() - start)
-    level = float(estimate.gev.level(PERIOD_YEARS))
     return {"seconds": statistics.median(seconds), "level": level, "low": float(low), "high": float(high)}
 
 

@@ -32,7 +32,7 @@ def shares(years: int, shape: float, records: int) -> list[float]:
         low, high = estimate.interval(PERIOD_YEARS)
         level = max(float(gev.level(PERIOD_YEARS)), extremes.max())
         outcomes.append([low <= truth <= high, high < truth, level < truth, estimate.p_value < 0.05])
-    return [float(share) for share in np.mean(outcomes, axis=0)]
+    return [float(share) for share in np.array(outcomes).mean(axis=0)]
 
 
 def main() -> None:

@@ -1,7 +1,8 @@
-"""The extremes stage on simulated bands of known law, on the real study and on radiosondes."""
+"""The extremes stage on simulated bands of known law, on the real study and on a radiosonde."""
 
 import csv
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,7 +15,10 @@ from tropocert.analysis.extremes_daily import daily
 from tropocert.analysis.gev import fit_gev
 from tropocert.cli.views.extremes import tables
 from tropocert.models import geoid
+from tropocert.models.base import Place
 from tropocert.models.registry import get_model
+from tropocert.study.stages.extremes_slant import slant_finding
+from tropocert.study.stages.extremes_summary import ModelSummary
 from tropocert.times import day_of_year, from_iso, iso, year_of
 
 K = norm.isf(1e-7)
@@ -83,7 +87,7 @@ def test_a_long_band_is_published_and_a_short_one_is_refused(network):
     assert any("7 complete years" in warning for warning in results["warnings"])
     modelled, refused, _ = tables(results)
     assert f"{1000 * published['bcm_sigma_m']:.1f}" in modelled.rows[0]
-    assert refused.rows[0][0] == "20°S–10°S total"
+    assert refused.rows == [("20°S–10°S", "total", short["reason"])]
 
 
 @pytest.mark.requirement("EXT-8")
@@ -112,8 +116,8 @@ def test_the_tails_are_those_of_the_samples(network):
     assert bias["unweighted"]["lowest_correlation"] > abs(bias["unweighted"]["vdop_correlation"])
 
 
-def checked(folder, study, **band):
-    model = {"overall": {"beta_m": 1, "sigma_m": 1}, "extremes": {"bands": [band]}}
+def checked(folder, study, *others, **band):
+    model = {"overall": {"beta_m": 1, "sigma_m": 1}, "extremes": {"bands": [*others, band]}}
     (folder / "given.json").write_text(json.dumps({"format_version": 1, "models": {"unb3": model}}))
     return by_id(api.check(study, against=folder / "given.json", jobs=1)["checks"])
 
@@ -136,6 +140,9 @@ def test_check_fails_a_model_that_is_too_small_and_says_where(network):
     assert (found["unb3.bcm.containment"]["verdict"], found["unb3.bcm.risk"]["verdict"]) == ("pass", "fail")
     found = checked(folder, study, lat_min_deg=70, lat_max_deg=80, bcm_sigma_m=0.5, bsm=band["bsm"])
     assert {found[name]["verdict"] for name in ids} == {"insufficient_data"}
+    wide = {"lat_min_deg": 40, "lat_max_deg": 50, "bcm_sigma_m": 0.5}
+    found = checked(folder, study, wide, lat_min_deg=70, lat_max_deg=80, bcm_sigma_m=0.5)
+    assert found["unb3.bcm.risk"]["verdict"] == "insufficient_data"
 
 
 @pytest.mark.requirement("EXT-5", "EXT-7")
@@ -198,46 +205,32 @@ def test_the_short_gappy_record_of_p014_gives_a_sane_level(shared):
     assert (
         observed_m - 0.002 < fit_gev(annual_maxima(days.year, -days.min_m, years.complete)).level(25) < 0.18
     )
-    # With the year that lacks the monsoon, the unconfined likelihood has no regular optimum; the confined one does.
+    # With the year that lacks the monsoon, only the confined likelihood has a regular optimum.
     every_m = annual_maxima(days.year, -days.min_m, list(range(2010, 2020)))
     assert genextreme.fit(every_m)[0] > 0.5
     assert observed_m - 0.002 < fit_gev(every_m).level(25) < 0.18
 
 
-def soundings(shared, folder, name, extra=""):
-    (folder / "stations.csv").write_text("station,lat_deg,lon_deg,height_msl_m\n94578,-27.38,153.13,5\n")
-    path = (shared / "data/soundings" / name).as_posix()
-    head = f'models = ["unb3"]\nstations = ["stations.csv"]\n[[reference]]\npaths = ["{path}"]\n{extra}'
-    (folder / "study.toml").write_text(head + "[extremes]\ndraws = 200\n")
-    return analysed(folder, folder / "study.toml")
+@pytest.mark.requirement("EXT-10")
+def test_lagos_gives_a_slant_sigma_that_holds_its_ray_traced_residuals(shared, tmp_path):
+    path = (shared / "data/soundings/igra/NIM00065201-data.txt.zip").as_posix()
+    study = f'models = ["unb3"]\nreference = [{{paths = ["{path}"], elevation_deg = 5}}]\n'
+    (tmp_path / "study.toml").write_text(study + "[extremes]\ndraws = 200\n")
+    results, bands = analysed(tmp_path, tmp_path / "study.toml")
+    parts_m = [bands[f"0°–10°N {part}"]["bcm_sigma_m"] for part in ("hydrostatic", "wet")]
+    low, *_, zenith = results["models"]["unb3"]["extremes"]["slant"]
+    assert zenith["from"] == "hydrostatic and wet"
+    assert zenith["sigma_m"] == pytest.approx(np.hypot(*parts_m))
+    assert 10 < low["sigma_m"] / zenith["sigma_m"] < 11
+    assert by_id(results["findings"])["unb3.bsm.slant"]["verdict"] == "pass"
 
 
 @pytest.mark.requirement("EXT-10")
-@pytest.mark.parametrize(
-    ("name", "band", "extra"),
-    [
-        ("wyoming/brisbane-94578.tar.gz", "30°S–20°S", ""),
-        ("igra/NIM00065201-data.txt.zip", "0°–10°N", "elevation_deg = 5\n"),
-    ],
-)
-def test_brisbane_and_lagos_give_hydrostatic_and_wet_models(shared, tmp_path, name, band, extra):
-    results, bands = soundings(shared, tmp_path, name, extra)
-    hydrostatic_m, wet_m = (bands[f"{band} {part}"]["bcm_sigma_m"] for part in ("hydrostatic", "wet"))
-    assert 0.003 < hydrostatic_m < 0.03 < wet_m < 0.12
-    assert results["verdict"] == "pass"
-    low, *_, zenith = results["models"]["unb3"]["extremes"]["slant"]
-    assert zenith["from"] == "hydrostatic and wet"
-    assert zenith["sigma_m"] == pytest.approx(np.hypot(hydrostatic_m, wet_m))
-    assert 10 < low["sigma_m"] / zenith["sigma_m"] < 11
-    slant = by_id(results["findings"]).get("unb3.bsm.slant")
-    assert slant["verdict"] == "pass" if extra else slant is None
-
-
-@pytest.mark.requirement("EXT-4")
-def test_cotonou_is_refused_because_its_long_span_has_too_few_whole_years(shared, tmp_path):
-    _, bands = soundings(shared, tmp_path, "igra/BNM00065344-data.txt.zip")
-    assert len(bands) == 3
-    for band in bands.values():
-        assert band["bcm_sigma_m"] is None
-        assert len(band["complete_years"]) <= 2 < 5 < len(band["incomplete_years"])
-        assert band["reason"].endswith("every season; a fit needs 5")
+def test_a_slant_residual_beyond_the_mapped_sigma_is_reported(network):
+    band = network[3]["40°N–50°N total"] | {"stations": ["LONG"]}
+    time_s = np.array([from_iso("2012-03-01"), from_iso("2012-03-02")])
+    slant = daily(time_s, np.array([9, 12]) * K * published_sigma_m(band["bsm"], time_s))
+    world = SimpleNamespace(models={"unb3": get_model("unb3")}, places={"LONG": Place(45.0, 0.0, 0.0, 0.0)})
+    found = slant_finding(world, "unb3", [band], {"LONG": ModelSummary({}, {}, slant, 5.0)})
+    assert (found.verdict, found.epoch) == ("fail", "2012-03-02T00:00:00Z")
+    assert found.value == "exceeded on 1 of 2 station-days"

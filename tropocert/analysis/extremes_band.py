@@ -109,7 +109,7 @@ def annual_maxima(year: Ints, values: Floats, years: list[int]) -> Floats:
     first = int(year.min())
     maxima = np.full(int(year.max()) - first + 1, -np.inf)
     np.maximum.at(maxima, year - first, values)
-    return maxima[np.array(years) - first]
+    return np.asarray(maxima[np.array(years) - first])
 
 
 def fit_band(days: Daily, rules: Rules) -> BandFit:

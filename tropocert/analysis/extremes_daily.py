@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from itertools import pairwise
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tropocert.analysis.tally import tally
+from tropocert.analysis.tally import Tally, added, tally
 from tropocert.arrays import Floats, Ints, Mask
 from tropocert.times import DAY_S, day_of_year, day_starts, year_of
 
@@ -40,12 +41,12 @@ class Daily:
 
     @property
     def year(self) -> Ints:
-        return year_of(self.time_s)
+        return self._by_day(year_of)
 
     @property
     def day_of_year(self) -> Ints:
         """From 1 to 366."""
-        return day_of_year(self.time_s).astype(np.int64)
+        return self._by_day(day_of_year)
 
     @property
     def peak_m(self) -> Floats:
@@ -53,6 +54,11 @@ class Daily:
 
     def peak_time_s(self, row: int) -> int:
         return int(self.day[row]) * DAY_S + int(self.peak_second[row])
+
+    def _by_day(self, calendar: Callable[[Ints], NDArray[Any]]) -> Ints:
+        """Many stations share each date, and the calendar is slow, so it is asked once a date."""
+        first, last = int(self.day.min()), int(self.day.max())
+        return calendar(np.arange(first, last + 1) * DAY_S).astype(np.int64)[self.day - first]
 
     def select(self, rows: Mask) -> Daily:
         return Daily(*(getattr(self, column.name)[rows] for column in fields(self)))
@@ -70,6 +76,10 @@ class SeasonalCounts:
     def size_m(self) -> Floats:
         """No sample of the cell is larger in size."""
         return np.maximum(-self.cell, self.cell + 1) * CELL_M
+
+    @property
+    def all_year(self) -> Tally:
+        return added([Tally(CELL_M, self.cell, self.count.astype(np.int64))])
 
 
 def daily(time_s: Ints, residual_m: Floats) -> Daily:

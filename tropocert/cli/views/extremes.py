@@ -18,9 +18,14 @@ def tables(document: Json) -> list[Table]:
         if any(band["bsm"] for _, band in bands)
         else f"No band has a model: a fit needs {settings['min_years']} years that cover every season.",
     )
-    # The reason lies in the reference data, so it is mostly the same for every model.
-    reasons = dict.fromkeys((band["name"], band["reason"]) for _, band in bands if band["reason"])
-    refused = [Table("Bands without a model", ["Band", "Reason"], list(reasons))] if reasons else []
+    # The reason lies in the reference data, so it is mostly the same for every model and component.
+    reasons: dict[tuple[str, str], dict[str, None]] = {}
+    for _, band in bands:
+        if band["reason"]:
+            latitudes, component = band["name"].split()
+            reasons.setdefault((latitudes, band["reason"]), {})[component] = None
+    rows = [(latitudes, ", ".join(parts), reason) for (latitudes, reason), parts in reasons.items()]
+    refused = [Table("Bands without a model", ["Band", "Delay", "Reason"], rows)] if rows else []
     beyond = Table(
         f"Residuals beyond ±{settings['cutoff_m']:g} m",
         ["Model", "Samples", "Mean (m)", "Deviation (m)", "Least (m)", "Greatest (m)", "Below", "Above"],

@@ -48,7 +48,7 @@ def seasonal(stored: Stored) -> Figure:
     figure, panels = _band_panels(stored, "Day of the year", "σ (mm)")
     for axes, band in panels:
         day = np.arange(1, 367) + 0.5
-        dots = {"marker": ".", "linestyle": "none", "markersize": 2, "rasterized": True}
+        dots: Json = {"marker": ".", "linestyle": "none", "markersize": 2.5, "rasterized": True}
         axes.plot(
             band["spread_day"],
             1000 * style.floats(band["spread_m"]),
@@ -74,6 +74,8 @@ def seasonal(stored: Stored) -> Figure:
         axes.axhline(1000 * band["bcm_sigma_m"], color=style.ACCENT, linestyle="dashed", label="BCM")
     panels[0][0].set(xlim=(1, 367), ylim=(0, 1080 * max(band["bcm_sigma_m"] for _, band in panels)))
     style.legend(figure)
+    for handle in figure.legends[0].get_lines():
+        handle.set_markersize(7)
     return figure
 
 
@@ -96,15 +98,16 @@ def return_levels(stored: Stored) -> Figure:
 
 def stanford(stored: Stored) -> Figure | None:
     plots, about = stored.plots["extremes"], stored.results["extreme_values"]
+    # The total for the first few models, and the parts for the first alone.
     trials = [
-        (name, component, style.floats(found[component]))
-        for component in _COMPONENTS
-        for name, found in plots["stanford"].items()
-        if component in found
-    ][: 2 * _MOST_PANELS]
+        (name, component, style.floats(cells))
+        for index, (name, found) in enumerate(list(plots["stanford"].items())[:_MOST_PANELS])
+        for component, cells in found.items()
+        if component == "total" or not index
+    ]
     if not trials:
         return None
-    titles = [f"{name}, {component}" for name, component, _ in trials]
+    titles = [f"{component.capitalize()}: {stored.titles[name]}" for name, component, _ in trials]
     figure, panels = style.panels(
         len(trials), xlabel="Day's largest |r| (m)", ylabel="K·σ of the BSM (m)", titles=titles, right_in=0.8
     )
@@ -204,7 +207,7 @@ def families(stored: Stored, model: str) -> Figure:
 
 def _band_panels(stored: Stored, xlabel: str, ylabel: str) -> tuple[Figure, list[tuple[Axes, Json]]]:
     bands = stored.plots["extremes"]["bands"]
-    titles = [f"{band['model']}, {band['name']}" for band in bands]
+    titles = [f"{band['name'].removesuffix(' total')}: {stored.titles[band['model']]}" for band in bands]
     figure, panels = style.panels(len(bands), xlabel=xlabel, ylabel=ylabel, titles=titles, height_in=1.7)
     return figure, list(zip(panels, bands, strict=True))
 

@@ -50,7 +50,7 @@ class _Map:
 
 
 def daily(stored: Stored, station: str) -> Figure:
-    figure, panels = style.panels(4, titles=list(_QUANTITIES.values()), sharey=False, height_in=1.3)
+    figure, panels = style.panels(4, titles=list(_QUANTITIES.values()), sharey=False, height_in=1.15)
     observed = stored.plots["intervals"]["observed"][station]
     day = np.arange(observed["day"][0], observed["day"][-1] + 1)
     dates = day.astype("M8[D]")
@@ -114,7 +114,7 @@ def maps(stored: Stored) -> Figure:
     lat_edges = found.lat_deg.min() + step_deg * (np.arange(row.max() + 2) - 0.5)
     lon_edges = found.lon_deg.min() + step_deg * (np.arange(column.max() + 2) - 0.5)
     figure, panels = style.panels(
-        4, titles=list(_QUANTITIES.values()), sharey=False, height_in=1.9, left_in=0.5, right_in=0.05
+        4, titles=list(_QUANTITIES.values()), sharey=False, height_in=1.55, left_in=0.5, right_in=0.05
     )
     for axes, (name, unit) in zip(panels, _QUANTITIES, strict=True):
         x, y, width, height = axes.get_position().bounds

@@ -11,6 +11,7 @@ from tropocert.analysis.extremes_seasonal import K
 from tropocert.analysis.gev_interval import CONFIDENCE
 from tropocert.arrays import Json
 from tropocert.evidence.checks import Check
+from tropocert.models.base import Model
 from tropocert.models.mops_mapping import ZENITH_SIGMA_M
 from tropocert.study.network import Network, Results
 from tropocert.study.stages.extremes_band import STANFORD_CELL_M, BandResult, analyse_band
@@ -58,7 +59,7 @@ def combine(network: Network, results: Results) -> None:
         for name, rows in tables.items():
             if rows:
                 results.tables.setdefault(name, []).extend({"model": model, **row} for row in rows)
-        _publish(results, model, bands)
+        _publish(results, network.models[model], bands)
         results.findings.append(_trial_finding(model, bands, rules))
         if finding := slant_finding(network, model, bands, stations):
             results.findings.append(finding)
@@ -82,16 +83,16 @@ def _analyse_bands(
     return analysed
 
 
-def _publish(results: Results, model: str, bands: Sequence[Json]) -> None:
+def _publish(results: Results, model: Model, bands: Sequence[Json]) -> None:
     modelled = [band for band in bands if band["bsm"]]
-    if modelled and model in results.bounds["models"]:
+    if modelled and model.name in results.bounds["models"]:
         published = [{key: band[key] for key in Band.model_fields} for band in modelled]
-        results.bounds["models"][model][PUBLISHED_KEY] = {"bands": published}
+        results.bounds["models"][model.name][PUBLISHED_KEY] = {"bands": published}
     if widened := [band for band in modelled if band["widened_for"]]:
         most = max(widened, key=lambda band: band["widening"])
         aim = "keep the integrity risk" if most["widened_for"]["test"] == "risk" else "hold every residual"
         results.warnings.append(
-            f"{model}: {counted(len(widened), 'band model')} had to be widened; {band_name(most)} by a "
+            f"{model.title}: {counted(len(widened), 'band model')} had to be widened; {most['name']} by a "
             f"factor of {most['widening']:g}, to {aim} at {most['widened_for']['station']}."
         )
 

@@ -115,7 +115,8 @@ def _check(model: str, form: str, kind: str, bands: list[tuple[Json, dict[str, L
         return Check(*heading, reason, "insufficient_data", margin_unit="factor", model=model)
     band, least = min(tested, key=lambda pair: pair[1].factor)
     failing = sum(limit.factor < 1 for _, limit in tested)
-    verdict: Verdict = "fail" if failing else "pass"
+    untested = len(bands) - len(tested)
+    verdict: Verdict = "fail" if failing else "insufficient_data" if untested else "pass"
     where = f"{least.station}, {band_name(band)}"
     if not failing:
         value = f"holds for {counted(len(tested), 'band model')}; least room at {where}"
@@ -125,7 +126,7 @@ def _check(model: str, form: str, kind: str, bands: list[tuple[Json, dict[str, L
         value = f"{where}, needs σ {1 / least.factor:.4g} times as large"
     if failing:
         value += f"; broken for {failing:,} of {counted(len(tested), 'band model')}"
-    if untested := len(bands) - len(tested):
+    if untested:
         value += f"; too little data to test {untested:,} more"
     return Check(
         *heading,

@@ -10,8 +10,8 @@ import numpy as np
 
 from tropocert.analysis.extremes_band import Rules, annual_maxima, calendar_years
 from tropocert.analysis.extremes_collins import FamilyFit, family_fits, moments, probability_plot
-from tropocert.analysis.extremes_daily import CELL_M, Daily, joined
-from tropocert.analysis.tally import Tally, added
+from tropocert.analysis.extremes_daily import Daily, joined
+from tropocert.analysis.tally import added
 from tropocert.arrays import Floats, Ints, Json
 from tropocert.study.stages.extremes_band import DRAWN_PERIODS_YEARS, return_points
 from tropocert.study.stages.extremes_summary import ModelSummary
@@ -73,8 +73,7 @@ def tails(stations: Mapping[str, ModelSummary], rules: Rules, cutoff_m: float) -
         "extremes_largest": largest,
         "extremes_families": families,
     }
-    tally = added([Tally(CELL_M, r.counts.cell, r.counts.count.astype(np.int64)) for r in records])
-    z, residual_m = probability_plot(tally)
+    z, residual_m = probability_plot(added([record.counts.all_year for record in records]))
     plot = {
         "z": z.round(3),
         "residual_m": residual_m.round(4),

@@ -54,11 +54,9 @@ def slant_rows(budgets: Mapping[str, Budget], places: Mapping[str, Place]) -> li
     images_m = []
     for key, budget in budgets.items():
         mapping = niell.mapping(places[key], time_s, elevation_deg)
+        factors = [mapping.wet if name in _WET_FACTORS else mapping.hydrostatic for name in budget.factors]
         images_m.append(
-            sum(
-                np.outer(image_m, mapping.wet if name in _WET_FACTORS else mapping.hydrostatic)
-                for name, (_, image_m, _) in budget.factors.items()
-            )
+            np.array([image_m for _, image_m, _ in budget.factors.values()]).T @ np.array(factors)
         )
     low_m, high_m = np.average(
         images_m, axis=0, weights=[budget.days for budget in budgets.values()]

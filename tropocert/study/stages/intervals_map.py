@@ -8,7 +8,7 @@ import numpy as np
 
 from tropocert.analysis.interval_map import STEP_DEG, gridded, left_out, unbroken_lon_deg
 from tropocert.arrays import Floats, Json
-from tropocert.models.geodesy import wrapped_lon_deg
+from tropocert.models.geodesy import distance_km, wrapped_lon_deg
 from tropocert.study.settings.intervals import IntervalsSettings
 from tropocert.study.stages.intervals_summary import QUANTITIES, WeatherSummary
 from tropocert.times import DAY_S, from_iso, iso_date
@@ -40,6 +40,8 @@ def interval_map(
     """The document's part and the table's rows. Raises NoMapError."""
     stations = {key: station for key, station in stations.items() if len(station.day)}
     _require_stations(len(stations), "enough pressure, temperature and humidity for an interval")
+    stations = _with_neighbours(stations, settings.map_gap_km)
+    _require_stations(len(stations), f"two others within {settings.map_gap_km:g} km (map_gap_km)")
     day = from_iso(str(settings.map_date)) // DAY_S if settings.map_date else _widest_day(stations)
     date = iso_date(day * DAY_S)
     present = {key: station for key, station in stations.items() if day in station.day}
@@ -80,6 +82,17 @@ def _require_stations(count: int, having: str) -> None:
         raise NoMapError(
             f"a map needs {_FEWEST_STATIONS} weather stations with {having}, and the study has {count}"
         )
+
+
+def _with_neighbours(stations: Mapping[str, WeatherSummary], gap_km: float) -> dict[str, WeatherSummary]:
+    """The others can be the corner of no triangle, and should not choose the day."""
+    lat_deg, lon_deg = np.array([(one.place.lat_deg, one.place.lon_deg) for one in stations.values()]).T
+    return {
+        key: one
+        for key, one in stations.items()
+        if (distance_km(one.place.lat_deg, one.place.lon_deg, lat_deg, lon_deg) <= gap_km).sum()
+        >= _FEWEST_STATIONS
+    }
 
 
 def _widest_day(stations: Mapping[str, WeatherSummary]) -> int:
