@@ -27,12 +27,12 @@ ROWS = (
 
 def sinex_tro(rows=ROWS, fields=FIELDS, label=None, keywords="", blocks=None, agency="XYZ"):
     if blocks is None:
-        blocks = f"+TROP/STA_COORDINATES\n*SITE PT SOLN T X Y Z\n ABCD  A    1 P {XYZ} IGS14\n-TROP/STA_COORDINATES\n"
+        blocks = f"+TROP/STA_COORDINATES\n*SITE\n ABCD  A    1 P {XYZ} IGS14\n-TROP/STA_COORDINATES\n"
     declared = f" SOLUTION_FIELDS_1             {fields}\n" if fields else ""
     label = fields if label is None else label
     return (
         f"%=TRO 0.01 {agency} 20:070:00000 IGS 20:060:00000 20:060:86100 P ABCD\n"
-        f"+TROP/DESCRIPTION\n SAMPLING TROP                 300\n{declared}{keywords}-TROP/DESCRIPTION\n{blocks}"
+        f"+TROP/DESCRIPTION\n SAMPLING TROP  300\n{declared}{keywords}-TROP/DESCRIPTION\n{blocks}"
         "+TROP/SOLUTION\n"
         + (f"*SITE ____EPOCH___ {label}\n" if label else "")
         + "".join(row + "\n" for row in rows)

@@ -32,10 +32,18 @@ OWN = {
     "delays": samples.DELAYS,
     "stations": samples.STATIONS,
     "weather": samples.WEATHER,
-    "ABCD.csv": "A title\nDate;Time;ZTD;ZHD\n;;mm;mm\n13.01.2020;6:30 PM +02:00;2.401,5;2300\n1 Feb 20;0:00;2402;2300\n",
+    "ABCD.csv": "A title\nDate;Time;ZTD;ZHD\n;;mm;mm\n"
+    "13.01.2020;6:30 PM +02:00;2.401,5;2300\n1 Feb 20;0:00;2402;2300\n",
     "EFGH.txt": "# year doy hour ztd x y z\n2020 60 1.5 2401.5 0 6378237 0\n2020 61 2 2402.5 0 6378237 0\n",
     "IJKL.txt": "mjd|ztd_m|lat|lon|h\n58900.5|2.4|47°22'30\" N|8 30 0 W|100\n",
     "MNOP.txt": "year,month,day,time,rh,t_c\n2020,2,29,06:30,50,10\n",
+    "ibtracs": "SID,NAME,ISO_TIME,NATURE,LAT,LON,USA_WIND,TRACK_TYPE\n , , , ,deg,deg,kts, \n"
+    "2020001N10100,ONE,2020-01-01 06:00:00,TS,10.0,100.0,45,main\n",
+    "2020010100-94578.csv": "time,longitude,latitude,pressure_hPa,geopotential height_m,temperature_C,"
+    "relative humidity_%\n"
+    + "".join(
+        f"2020-01-01 00:00:00,150,-27,{1000 - 60 * at},{600 * at},{20 - 4 * at},50\n" for at in range(15)
+    ),
     "gz": samples.gzipped(PLAIN),
     "Z": ncompress.compress(PLAIN),
     "bz2": bz2.compress(PLAIN),
@@ -89,6 +97,22 @@ def fuzz(name, data, rounds, **options):
 def test_damaged_samples(name):
     data = samples.document(OWN[name]).data
     assert attempt(name, data, fuzz(name, data, ROUNDS), {})
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("2020-01-13 06:30 7 2401.5\n2020-01-14 06:30 7 2402.5\n", {"columns": {"time": 1, "ztd": 4}}),
+        ("a,b\n,mm\n43843.5,2401.5\n", {"columns": {"time": "a", "ztd": 2}, "time_format": "excel"}),
+        ("time;ztd\n13 020 +0100;2,4\n", {"time_format": "%y %j %z", "decimal": ",", "encoding": "cp1251"}),
+        ("doy,time,ztd\n13,06:30,2.4\n", {"year": 2020, "missing": (7,), "utc_offset_h": 5.5}),
+    ],
+)
+def test_damaged_tables_with_settings(text, options):
+    random = Random(text)
+    assert attempt("ABCD", text.encode(), "table", options)
+    for _ in range(ROUNDS):
+        attempt("ABCD", samples.damaged(text.encode(), random), "table", options)
 
 
 def test_damaged_parts_of_a_workbook():

@@ -8,7 +8,7 @@ from functools import partial
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, Reading, ReadOptions, Role
 from tropocert.formats.decoding import decode
-from tropocert.formats.delay_rows import GPS_TIME, add_delays
+from tropocert.formats.delay_rows import CUT_SHORT, GPS_TIME, add_delays
 from tropocert.formats.weather_rows import epoch_s, number, numbered_lines, parsed
 
 FORMAT = "bernese-trp"
@@ -23,13 +23,16 @@ def sniff(head: str, document: Document) -> bool:
 
 
 def read(document: Document, role: Role, options: ReadOptions) -> Reading:
-    lines = numbered_lines(decode(document, options.encoding))
+    text = decode(document, options.encoding)
+    lines = numbered_lines(text)
     top = next((at for at, (_, line) in enumerate(lines) if _HEADER.match(line)), None)
     if top is None:
         raise InputError("no line begins 'STATION NAME'", document.name, cure="Check the source's `format`.")
     names = [word for word in lines[top][1].split() if "_" in word]
     if "TOTAL_U" not in names:
         raise InputError("no column is named TOTAL_U", document.name, lines[top][0], "Mend the header.")
+    if not text.endswith("\n") and len(lines[-1][1]) < len(lines[top][1].rstrip()):
+        raise InputError("the last row is incomplete", document.name, lines[-1][0], CUT_SHORT)
     rows = list(parsed(document, lines[top + 1 :], partial(_row, names)))
     reading = Reading(FORMAT, unit="m", notes=[GPS_TIME])
     if rows:

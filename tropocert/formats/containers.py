@@ -5,48 +5,28 @@ Everything happens in memory: the paths that an archive names are only ever labe
 
 from __future__ import annotations
 
-import bz2
 import io
-import lzma
 import os
 import re
 import stat
 import tarfile
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, cast
-
-import ncompress
-from isal import igzip, isal_zlib
 
 from tropocert.errors import InputError
+from tropocert.formats import compression
 from tropocert.formats.base import Document, Limits
+from tropocert.formats.compression import DAMAGE, MB, damaged
 
 OnError = Callable[[InputError], object]
 
-_MB = 1_000_000
-#: A stream that unpacks to more than this is measured first, so that refusing it takes no memory.
-_KEEP_UNMEASURED_BYTES = 32 * _MB
-_GZIP, _GZIP_WBITS = b"\x1f\x8b", 31
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _TAR_BLOCK = 512
 _OPEN_FLAGS = os.O_RDONLY | getattr(os, "O_BINARY", 0) | getattr(os, "O_NONBLOCK", 0)
 _COMPANION = re.compile(r"(?i)(?:^|/)(?:__MACOSX/|(?:\.[^/.]|readme|licen[cs]e|md5sums|sha\d*sums)[^/]*$)")
-#: What the libraries raise on damaged data.
-_DAMAGE: tuple[type[Exception], ...] = (
-    *(OSError, EOFError, ValueError, OverflowError, NotImplementedError, RecursionError),
-    *(
-        zlib.error,
-        cast("type[Exception]", isal_zlib.error),
-        lzma.LZMAError,
-        zipfile.BadZipFile,
-        tarfile.TarError,
-    ),
-)
 
 
 class _OverLimit(InputError):
@@ -68,7 +48,7 @@ def read_bytes(path: Path | str, name: str, limits: Limits) -> bytes:
             if not stat.S_ISREG(status.st_mode):
                 kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
                 raise InputError(f"this is {kind}, not a file", name)
-            if status.st_size > limits.file_mb * _MB:
+            if status.st_size > limits.file_mb * MB:
                 raise _over(f"the file is larger than {limits.file_mb:g} MB", name, "file_mb")
             data = os.read(descriptor, status.st_size)
             while len(data) < status.st_size and (more := os.read(descriptor, status.st_size - len(data))):
@@ -88,7 +68,7 @@ def unpack(name: str, data: bytes, limits: Limits, on_error: OnError | None = No
     A member is named `name!member`. Errors go to `on_error`, and the other members are still read; without it
     the first is raised. An xlsx workbook stays whole.
     """
-    unpacker = _Unpacker(name, limits, on_error, limits.unpacked_mb * _MB)
+    unpacker = _Unpacker(name, limits, on_error, limits.unpacked_mb * MB)
     try:
         yield from unpacker.documents(name, data, 0)
     except InputError as error:
@@ -104,43 +84,12 @@ def is_workbook(data: bytes) -> bool:
 def _has_workbook(data: bytes) -> bool:
     try:
         return "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(data)).namelist()
-    except _DAMAGE:
+    except DAMAGE:
         return False
 
 
 def _is_tar(data: bytes) -> bool:
     return data.startswith(b"ustar", 257) and b"\0" in data[:257]
-
-
-class _Sink:
-    """Counts what is written, and keeps it while it is small."""
-
-    def __init__(self, spend: Callable[[int], None], keep_bytes: float):
-        self.spend, self.keep_bytes = spend, keep_bytes
-        self.size = 0
-        self.kept = io.BytesIO()
-
-    def write(self, chunk: bytes) -> int:
-        self.spend(len(chunk))
-        self.size += len(chunk)
-        if self.size <= self.keep_bytes:
-            self.kept.write(chunk)
-        return len(chunk)
-
-
-def _copy(opener: Callable[[io.BytesIO], Any], source: io.BytesIO, sink: _Sink) -> None:
-    with opener(source) as stream:
-        while chunk := stream.read(_MB):
-            sink.write(chunk)
-
-
-_STREAMS: dict[bytes, tuple[str, Callable[[io.BytesIO, _Sink], object]]] = {
-    _GZIP: ("gzip", partial(_copy, igzip.open)),
-    b"\x1f\x9d": (".Z", ncompress.decompress),
-    b"\xfd7zXZ\0": ("xz", partial(_copy, lzma.open)),
-    **{b"BZh%d1AY&SY" % level: ("bzip2", partial(_copy, bz2.open)) for level in range(1, 10)},
-}
-_STREAM_MARKS = tuple(_STREAMS)
 
 
 @dataclass(slots=True)
@@ -152,15 +101,17 @@ class _Unpacker:
     members: int = 0
 
     def documents(self, name: str, data: bytes, depth: int) -> Iterator[Document]:
-        if data.startswith(_STREAM_MARKS):
-            data = self._expanded(name, data)
+        if data.startswith(compression.MARKS):
+            data = compression.expanded(name, data, self._spend)
             # One layer of compression is free: a .tar.gz is one archive, and a .gz in it is one of its files.
-            if data.startswith(_STREAM_MARKS):
+            if data.startswith(compression.MARKS):
                 yield from self.documents(name, data, self._deeper(depth))
                 return
         if _is_tar(data):
             yield from self._archive(name, "tar", self._tar_members(data), depth)
         elif data.startswith(_ZIP):
+            if data.startswith(b"mimetypeapplication/vnd.oasis", 30):
+                raise InputError("this is an OpenDocument file", name, cure="Save it as xlsx or CSV.")
             if is_workbook(data):
                 self._spend(sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()))
                 yield Document(name, data)
@@ -188,23 +139,6 @@ class _Unpacker:
             cause = f"the archive holds more than {self.limits.archive_members:,} members"
             raise _over(cause, self.file, "archive_members")
 
-    def _expanded(self, name: str, data: bytes) -> bytes:
-        kind = "gzip"
-        try:
-            if data.startswith(_GZIP):
-                stream = isal_zlib.decompressobj(_GZIP_WBITS)
-                small = stream.decompress(data, _MB)
-                if stream.eof and not stream.unused_data:
-                    self._spend(len(small))
-                    return small
-            kind, pump = next(entry for mark, entry in _STREAMS.items() if data.startswith(mark))
-            pump(io.BytesIO(data), sink := _Sink(self._spend, _KEEP_UNMEASURED_BYTES))
-            if sink.size > _KEEP_UNMEASURED_BYTES:
-                pump(io.BytesIO(data), sink := _Sink(lambda size: None, sink.size))
-            return sink.kept.getvalue()
-        except _DAMAGE:
-            raise _damaged(f"{kind} data", name) from None
-
     def _archive(
         self, name: str, kind: str, members: Iterator[tuple[str, Callable[[], bytes]]], depth: int
     ) -> Iterator[Document]:
@@ -215,8 +149,8 @@ class _Unpacker:
                 if not _COMPANION.search(member):
                     found = True
                     yield from self._member(f"{name}!{member.removeprefix('./')}", read, depth)
-        except _DAMAGE:
-            raise _damaged(f"{kind} archive", name) from None
+        except DAMAGE:
+            raise damaged(f"{kind} archive", name) from None
         if not found:
             raise InputError("the archive holds no data file", name, cure="Download it again.")
 
@@ -226,8 +160,8 @@ class _Unpacker:
                 data = read()
             except InputError as error:
                 raise InputError(error.cause, name, cure=error.cure) from None
-            except _DAMAGE:
-                raise _damaged("archive member", name) from None
+            except DAMAGE:
+                raise damaged("archive member", name) from None
             yield from self.documents(name, data, depth)
         except InputError as error:
             if self.on_error is None or isinstance(error, _OverLimit):
@@ -263,6 +197,7 @@ def zip_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
         raise InputError("the member is encrypted", cure="Pack it again without a password.")
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InputError("the member is packed by a rare method", cure="Pack it again with plain Deflate.")
+    compression.check_ratio(entry.file_size, entry.compress_size, None)
     with archive.open(entry) as stream:
         return stream.read(entry.file_size + 1)
 
@@ -272,7 +207,3 @@ def _tar_member(archive: tarfile.TarFile, entry: tarfile.TarInfo) -> bytes:
     if stream is None:
         raise InputError("the member is a link or a special file", cure="Pack the file itself.")
     return stream.read()
-
-
-def _damaged(what: str, name: str) -> InputError:
-    return InputError(f"the {what} is damaged or cut short", name, cure="Download it again.")

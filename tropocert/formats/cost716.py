@@ -1,4 +1,4 @@
-"""COST-716, version 2, in which E-GVAP exchanges delays: one section a station, each with a nine-line header."""
+"""COST-716, version 2, in which E-GVAP exchanges delays: a section for each station."""
 
 from __future__ import annotations
 

@@ -22,8 +22,8 @@ _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byt
 def decode(document: Document, encoding: str | None = None) -> str:
     """The text, with every line ending in a bare newline and no byte-order mark.
 
-    What the bytes say of themselves comes first (a byte-order mark, UTF-16), then `encoding`, then UTF-8, and last
-    Windows-1252.
+    What the bytes say of themselves comes first (a byte-order mark, UTF-16), then `encoding`, then UTF-8,
+    and last Windows-1252.
     """
     data = document.data
     codec = _marked(data) or encoding

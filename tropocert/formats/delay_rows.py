@@ -76,7 +76,7 @@ def base_name(document: Document) -> str:
 
 
 def station_of(document: Document, options: ReadOptions, usual: re.Pattern[str]) -> str:
-    """For a file that does not name its station: from the settings, or else by the `usual` form of file names."""
+    """For a file that does not name its station: by the settings, or else the `usual` file names."""
     if options.station:
         return options.station.strip().upper()
     name = base_name(document)

@@ -95,8 +95,8 @@ READERS: dict[str, Reader] = {
 def identify(document: Document, options: ReadOptions | None = None) -> Identity:
     """A document's format and the roles that it can serve, the main one first, without reading all of it.
 
-    A table is judged by its header, or by `options.columns`. Raises InputError, with the real cause, for a document
-    that can serve no role: an empty file, a web page, a table without a header.
+    A table is judged by its header, or by `options.columns`. Raises InputError, with the real cause, for a
+    document that can serve no role: an empty file, a web page, a table without a header.
     """
     options = options or ReadOptions()
     reader = _reader(document, options)

@@ -1,8 +1,8 @@
 """Reads many one-station SINEX_TRO files at once, for archives of a million daily files.
 
-Such a file's rows are equally long, so they form a matrix of bytes that NumPy can check and convert by columns.
-Every row is checked, and a file is taken only if `sinex_tro.read` would give exactly the same. Any other is left
-to that reader, which finds the fault or copes with it.
+Such a file's rows are equally long, so they form a matrix of bytes that NumPy can check and convert by
+columns. Every row is checked, and a file is taken only if `sinex_tro.read` would give exactly the same. Any
+other is left to that reader, which finds the fault or copes with it.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""What a SINEX_TRO file says before its solution: the columns, their units, the time system and the positions."""
+"""What a SINEX_TRO file says before its solution: columns, units, time system and positions."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Layout(NamedTuple):
 
 
 def layouts(header: str, label: str) -> tuple[Layout, ...]:
-    """One, or two where the declared columns and the `label` line above the rows disagree. Raises ValueError."""
+    """One, or two where the declared columns and the `label` above the rows differ. Raises ValueError."""
     start = header.find("\n+TROP/DESCRIPTION")
     description = header[start : header.find("\n-", start) + 2] if start >= 0 else ""
     return _layouts(description, label, header.startswith(" NGL", 10))

@@ -1,4 +1,4 @@
-"""UCAR's SuomiNet station files: half-hourly delays and on-site weather, with the station and year in the name."""
+"""UCAR's SuomiNet station files: half-hourly delays and on-site weather, named by station and year."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ ROLES: tuple[Role, ...] = ("delay", "weather")
 _ROW = re.compile(r"\s*\d{1,3}\.\d{5}(?:(?:[ \t]+(?:-?\d+\.\d|\*+)){3}){2,3}[ \t]*(?:\n|$)")
 _STATION = re.compile(r"(?i)^([a-z0-9]{4})(?:dy|hr|pp|nrt)?(?:_?global)?[-_.]?(?:19|20)\d\d(?!\d)")
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
-#: Day, water vapour, its error, delay, pressure, temperature and humidity; then wind speed, direction and rain.
+#: Day, water vapour, its error, delay, pressure, temperature and humidity; then wind, direction and rain.
 _FIELDS = (7, 10)
 _MISSING = -99.9
 

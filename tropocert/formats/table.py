@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,7 +15,7 @@ from tropocert.formats.table_body import Body, read_body
 from tropocert.formats.table_columns import WEATHER
 from tropocert.formats.table_epochs import epochs_s
 from tropocert.formats.table_header import find_header
-from tropocert.formats.table_names import UNITS
+from tropocert.formats.table_names import UNITS, station_code
 from tropocert.formats.table_positions import positions
 from tropocert.formats.table_units import converted, stated_unit, unit_of
 from tropocert.formats.weather_rows import add_series
@@ -89,7 +88,7 @@ def _stations(document: Document, body: Body) -> list[str]:
             body.notes.append("The station is taken from the start of the file's name.")
         return [station_of(document, options, _CODE_IN_NAME)] * len(body.lines)
     cells = body.cells["station"]
-    names = {cell: _code(cell) for cell in set(cells)}
+    names = {cell: station_code(cell) for cell in set(cells)}
     if not any(names.values()):
         raise body.error(
             f"{body.label('station')} is empty", None, "Fill it in, or delete it and set `station`."
@@ -99,10 +98,6 @@ def _stations(document: Document, body: Body) -> list[str]:
         cause = f"the station '{cells[foreign[0]][:30]}' is in a code page that the file does not state"
         raise body.error(cause, foreign[0], 'Set `encoding`, such as "cp1252", or save the file as UTF-8.')
     return [names[cell] for cell in cells]
-
-
-def _code(cell: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", cell).split()).strip("'\"\u200b .").upper()
 
 
 def _sites(body: Body, role: Role, stations: list[str]) -> list[Site | None]:
@@ -168,7 +163,8 @@ def _check_one_unit(body: Body, quantity: str, values_m: Floats) -> None:
     odd = (values_m > 90) | (values_m < 0.035)
     if odd.any() and ((values_m > 1) & (values_m < 3.2)).any():
         row = int(odd.argmax())
-        cause = f"{body.cells[quantity][row][:30]} in {body.label(quantity)} would be {values_m[row]:.4g} m of delay"
+        cell = body.cells[quantity][row][:30]
+        cause = f"{cell} in {body.label(quantity)} would be {values_m[row]:.4g} m of delay"
         raise body.error(cause, row, "Give all rows in one unit, or list a mark of no value under `missing`.")
 
 

@@ -80,12 +80,12 @@ class Body:
         cells = self.cells[quantity]
         if mark := self.options.decimal or decimal_mark(cells):
             return mark
-        marks = {decimal_mark(other) for name, other in self.cells.items() if name not in _TEXTS}
-        row = next((row for row, cell in enumerate(cells) if "," in cell), None)
-        if "," not in marks and (row is None or "." in marks):
+        numeric = [other for name, other in self.cells.items() if name not in _TEXTS]
+        if not any("," in "".join(other) for other in numeric):
             return "."
-        if "." not in marks and ("," in marks or self.header.grid.delimiter == ";"):
-            return ","
+        marks = {mark for other in numeric if (mark := decimal_mark(other))}
+        if len(marks) == 1 or (not marks and self.header.grid.delimiter == ";"):
+            return marks.pop() if marks else ","
         if (row := next((row for row, cell in enumerate(cells) if set(cell) & {".", ","}), None)) is None:
             return "."
         cause = f"the mark in '{cells[row][:30]}' may separate decimals or thousands"
@@ -138,6 +138,8 @@ def _is_text(cells: list[str], header: Header, width: int) -> bool:
     else:
         alone = sum(bool(cell.strip()) for cell in cells) == 1
     words = text.split() if alone else []
+    if len(words) == 1 and len(cells) == width:
+        return False
     numbers = sum(not word.strip(":.,()").isalpha() for word in words)
     return bool(words) and numbers <= min(2, len(words) / 2)
 
@@ -160,7 +162,7 @@ def _fitted(body: Body, line: int, cells: list[str], width: int, role: Role) -> 
 
 
 def _check_ending(body: Body, width: int) -> None:
-    """A file cut in its last number ends without a newline, and the number lacks digits that all others have."""
+    """A file cut in its last number ends without a newline, and with fewer digits than the other rows."""
     name = next((name for name in _DELAYS if name in body.columns and body.columns[name].at == width - 1), "")
     *others, last = body.cells.get(name) or [""]
     others = [cell for cell in others if not is_blank(cell)]

@@ -111,7 +111,7 @@ def _uncommented(cells: list[str], grid: Grid) -> list[str]:
 
 def _has_numbers(cells: list[str]) -> bool:
     numbers = sum(bool(_STARTS_AS_NUMBER.match(cell)) for cell in cells)
-    return not is_comment(cells) and numbers >= max(1, sum(map(bool, cells)) / 2) and len(cells) > 1
+    return len(cells) > 1 and not is_comment(cells) and numbers >= max(1, sum(map(bool, cells)) / 2)
 
 
 def _is_data(cells: list[str], numbered: dict[str, int]) -> bool:
@@ -138,7 +138,7 @@ def _with_units(header: Header, top: list[Row]) -> Header:
 
 
 def _with_clock(header: Header, top: list[Row]) -> Header:
-    """A time of day in the cell after a bare date belongs to it. Without it, every row would be at midnight."""
+    """A time of day in the cell after a bare date belongs to it. Else every row would be at midnight."""
     first = next((cells for line, cells in top if line > header.line and not is_comment(cells)), [])
     dated = [column for name, column in header.columns.items() if name in ("date", "time")]
     spaced = header.grid.delimiter == SPACES
@@ -193,4 +193,8 @@ def _heads_numbers(header: Header, top: list[Row]) -> bool:
     """Prose has words such as 'time' too, but no rows of numbers under them."""
     below = [cells for line, cells in top if line > header.line][:5]
     alike = sum(_has_numbers(cells) and len(cells) >= len(header.cells) - 1 for cells in below)
-    return len(header.cells) != 1 and alike > max(0, len(below) - 2)
+    return (
+        len(header.cells) != 1
+        and all(len(cell) < 40 for cell in header.cells[:2])
+        and alike > max(0, len(below) - 2)
+    )

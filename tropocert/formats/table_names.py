@@ -47,8 +47,8 @@ TIME_PARTS = ("time", "date", "mjd", "year", "month", "day", "doy", "hour", "min
 _NAMES = {
     "station": "station site stationid siteid stationcode sitecode code stat sta stn marker estacion estacao "
     "| id stationname sitename markername | name",
-    "time": "datetime dateandtime timestamp epoch fechahora datahora utctime | time utc zeit uhrzeit hora heure "
-    "timeofday tiempo localtime timelocal",
+    "time": "datetime dateandtime timestamp epoch fechahora datahora utctime "
+    "| time utc zeit uhrzeit hora heure timeofday tiempo localtime timelocal",
     "date": "date fecha datum",
     "mjd": "mjd modifiedjuliandate",
     "year": "year yyyy yr",
@@ -110,6 +110,10 @@ def squeezed(text: str) -> str:
     return "".join(filter(str.isalnum, plain))
 
 
+def station_code(cell: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", cell).split()).strip("'\"\u200b .").upper()
+
+
 @cache
 def _vocabulary() -> dict[str, Name]:
     heights = {
@@ -134,7 +138,7 @@ def _vocabulary() -> dict[str, Name]:
 
 
 def recognise(heading: str) -> Name | None:
-    """What a column holds. Words in brackets that are no known unit are kept as its unit, to be refused later."""
+    """What a column holds. Unknown words in brackets are kept as its unit, to be refused later."""
     if found := _vocabulary().get(squeezed(heading)):
         return found
     if (brackets := _BRACKETS.search(heading[:200])) and (

@@ -24,7 +24,7 @@ _NO_HEIGHT_M = (-999.0, -999.9, -9999.0, -9999.9, 9999.0, -99999.0)
 
 
 def positions(body: Body, role: Role) -> tuple[Floats, HeightKind] | None:
-    """Latitude, longitude and height, a row each, with NaN where a row has none. None if no column gives them."""
+    """Latitude, longitude and height, a row each, with NaN for none. None if no columns give them."""
     have = body.columns.keys()
     geographic = have >= {"lat", "lon", "height"}
     if have >= {"x", "y", "z"} and ((found := _geocentric(body, not geographic)) is not None):
@@ -50,7 +50,7 @@ def positions(body: Body, role: Role) -> tuple[Floats, HeightKind] | None:
 
 
 def _geocentric(body: Body, required: bool) -> Floats | None:
-    """None if the columns are something else, such as map coordinates, or have gaps that the others may fill."""
+    """None if the columns are something else, such as map coordinates, or have gaps that others may fill."""
     xyz = np.column_stack(
         [converted(body.numbers(axis), axis, stated_unit(body, axis) or "m") for axis in "xyz"]
     )

@@ -1,4 +1,4 @@
-"""Dates and times as people and spreadsheets write them. Every function raises ValueError on what it cannot read."""
+"""Dates and times as people and spreadsheets write them. What cannot be read raises ValueError."""
 
 from __future__ import annotations
 

@@ -9,8 +9,9 @@ from tropocert.formats.table_body import Body
 from tropocert.formats.table_names import UNITS, recognise, squeezed
 
 _DELAYS = ("ztd", "sigma", "zhd", "zwd")
-_DELAY_RANGES = {"m": (1.0, 3.2), "cm": (100, 320), "mm": (1000, 3200)}
-#: Medians that only one unit can give. Under 825, a pressure might be in mmHg; under 150, a temperature in °F.
+#: Not centimetres, which a wet delay in millimetres could pass for.
+_DELAY_RANGES: dict[str, tuple[float, float]] = {"m": (1.0, 3.2), "mm": (1000, 3200)}
+#: Medians that only one unit can give. A lower pressure might be in mmHg, and a lower temperature in °F.
 _RANGES: dict[str, dict[str, tuple[float, float]]] = {
     "ztd": _DELAY_RANGES,
     "zhd": _DELAY_RANGES,

@@ -12,10 +12,10 @@ import openpyxl
 
 from tropocert.errors import InputError
 from tropocert.formats.base import Document
+from tropocert.formats.compression import MB
 from tropocert.formats.containers import zip_member
 from tropocert.text import suggestion
 
-_MB = 1_000_000
 #: A workbook's XML takes many times its size in memory, so these are far below the limits of other files.
 _SHEETS_MB, _OTHER_PARTS_MB = 200, 20
 _MAX_ROWS, _MAX_COLUMNS = 1_048_576, 256
@@ -54,7 +54,7 @@ def _check_size(data: bytes) -> None:
         size = sum(
             part.file_size for part in parts if part.filename.startswith("xl/worksheets/") == in_sheets
         )
-        if size > limit_mb * _MB:
+        if size > limit_mb * MB:
             what = "sheets" if in_sheets else "texts and styles"
             raise InputError(f"the workbook's {what} unpack to more than {limit_mb} MB", cure=_SAVE_AS_CSV)
     for part in parts:
@@ -65,7 +65,7 @@ def _check_size(data: bytes) -> None:
 
 
 def _has_short_rows(xml: bytes) -> bool:
-    return all(xml.find(b"row>", at, at + _MB) >= 0 for at in range(0, len(xml) - 2 * _MB, _MB))
+    return all(xml.find(b"row>", at, at + MB) >= 0 for at in range(0, len(xml) - 2 * MB, MB))
 
 
 def _rows(sheet: Any) -> _Rows:

@@ -91,7 +91,7 @@ def _row(parts: list[Json], measure: str) -> list[str]:
         {"ellipsoidal": "ellipsoid", "msl": "sea level"}.get(place.get("height_kind", ""), "-"),
     ]
     if "rows" in parts[0]:
-        row += [f"{sum(part['rows'] for part in parts):,}", *_span(parts)]
+        row += [f"{sum(part['rows'] for part in parts):,}", *(epoch[:10] for epoch in _span(parts))]
     if ranges := [part["values"][measure] for part in parts if measure in part.get("values", ())]:
         low, high = min(one["min"] for one in ranges), max(one["max"] for one in ranges)
         return [*row, " to ".join(number(value, 4 if measure == "ztd_m" else 1) for value in (low, high))]
