@@ -153,8 +153,11 @@ def test_a_failure_names_the_sample_and_how_far_outside_it_lies(network):
 @pytest.mark.requirement("BND-4")
 @pytest.mark.parametrize(("south_deg", "verdict"), [(-35, "fail"), (70, "insufficient_data")])
 def test_a_group_is_tested_on_the_stations_between_its_latitudes(network, south_deg, verdict):
+    wide = {"beta_m": 0.3, "sigma_m": 0.1}
     group = {"lat_min_deg": south_deg, "lat_max_deg": south_deg + 5, "beta_m": 0.001, "sigma_m": 0.001}
-    checks = gate(network[0], {"overall": {"beta_m": 0.3, "sigma_m": 0.1}, "groups": [group]})
+    checks = gate(
+        network[0], {"overall": wide, "groups": [group, {"lat_min_deg": 40, "lat_max_deg": 50, **wide}]}
+    )
     assert (checks["overall.envelope"]["verdict"], checks["groups.envelope"]["verdict"]) == ("pass", verdict)
 
 

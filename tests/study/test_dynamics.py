@@ -115,6 +115,18 @@ def test_three_weeks_can_fail_a_model_but_neither_fit_nor_pass_one(tmp_path):
         assert verdicts(gate(tmp_path, given).values()) == {"gauss_markov": verdict}
 
 
+@pytest.mark.requirement("DYN-4")
+@pytest.mark.parametrize(
+    ("codes", "count", "lacking"),
+    [(["DAYS"], 150, "60 % of the samples"), (["DAYA", "DAYB"], 20, "2 of 3 stations")],
+)
+def test_no_model_passes_when_most_of_the_data_gives_no_spectrum(tmp_path, codes, count, lacking):
+    daily = {code: weeks(count, 50.0 + index, step_s=DAY_S) for index, code in enumerate(codes)}
+    results, _ = dynamics(tmp_path, {"HOUR": weeks(4), **daily})
+    assert set(verdicts(results["checks"]).values()) == {"insufficient_data"}
+    assert lacking in results["checks"][-1]["value"]
+
+
 @pytest.mark.requirement("DYN-3")
 def test_sigma_covers_a_station_that_has_no_spectrum(tmp_path):
     daily = shifted(weeks(20, 48.0, step_s=DAY_S), 0.2)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -102,11 +102,16 @@ def _groups_check(
     for group in groups:
         members = {key: fits[key] for key in stations_in(group, places) if key in fits}
         found += margins(group["beta_m"], group["sigma_m"], members)
-        empty += not members
-    note = f"; no data for {empty:,} of {counted(len(groups), 'group')}" if empty else ""
+        empty += not _enough(members)
+    note = f"; too little data for {empty:,} of {counted(len(groups), 'group')}" if empty else ""
     if outside := len(fits.keys() - {margin.station for margin in found}):
         note += f"; {counted(outside, 'station')} outside every group, left to the overall bound"
-    return _check(model, "groups", "Each latitude group's bound holds its residuals", found, fits, note)
+    check = _check(model, "groups", "Each latitude group's bound holds its residuals", found, fits, note)
+    return replace(check, verdict="insufficient_data") if empty and check.verdict == "pass" else check
+
+
+def _enough(fits: Mapping[str, Fit]) -> bool:
+    return any(fit.n >= FEWEST_SAMPLES for fit in fits.values())
 
 
 def _check(model: str, part: str, claim: str, found: list[Margin], fits: dict[str, Fit], note: str) -> Check:
@@ -124,7 +129,7 @@ def _check(model: str, part: str, claim: str, found: list[Margin], fits: dict[st
             f"{least.station} at {iso(least.time_s)} lies {where} outside; "
             f"broken at {broken:,} of {counted(len(tested), 'station')}"
         )
-    elif any(fits[key].n >= FEWEST_SAMPLES for key in tested):
+    elif _enough({key: fits[key] for key in tested}):
         verdict = "pass"
         samples = counted(sum(fits[key].n for key in tested), "sample")
         value = f"{samples} of {counted(len(tested), 'station')} inside; nearest {least.station}, by {where}"

@@ -14,6 +14,7 @@ from tropocert.analysis.dynamics_spectra import joined
 from tropocert.arrays import Json
 from tropocert.evidence.checks import Check, Verdict
 from tropocert.study.network import Network
+from tropocert.study.stages.bounds_summary import FEWEST_SAMPLES
 from tropocert.study.stages.dynamics_summary import FEWEST_BLOCKS, Record, of_model
 from tropocert.text import counted
 from tropocert.times import iso
@@ -97,7 +98,7 @@ def contact(process: Process, records: Mapping[str, Record]) -> Contact | None:
 
 
 def judged(name: str, title: str, process: Process, model: str, records: Mapping[str, Record]) -> Check:
-    """One block can fail a model; it takes `FEWEST_BLOCKS` to pass one."""
+    """One block can fail a model; a pass takes `FEWEST_BLOCKS`, and spectra of most of the data."""
     name, claim = f"{model}.dynamics.{name}", f"{title} ({_parameters(process)}) bounds the spectra"
     criterion = SPECTRUM_AND_VARIANCE if isinstance(process, GaussMarkov) else SPECTRUM
     blocks, found = sum(record.blocks for record in records.values()), contact(process, records)
@@ -110,6 +111,8 @@ def judged(name: str, title: str, process: Process, model: str, records: Mapping
         verdict = "fail"
         broken = f"{found.stations_outside:,} of {counted(len(records), 'station')}"
         value = f"{where} is {-found.margin_db:.3g} dB above it ({what}); broken at {broken}"
+    elif lacking := _lacking(records):
+        verdict, value = "insufficient_data", f"{counted(blocks, 'block')} below it, but {lacking}"
     else:
         verdict = "pass"
         value = f"{counted(blocks, 'block')} below it; nearest {where} ({what})"
@@ -126,6 +129,16 @@ def judged(name: str, title: str, process: Process, model: str, records: Mapping
         station=found.station,
         epoch=found.block_start,
     )
+
+
+def _lacking(records: Mapping[str, Record]) -> str:
+    """Empty unless over half of the samples, or of the stations with a bound, give no spectrum."""
+    unused = sum(record.samples_unused for record in records.values()) / sum(r.n for r in records.values())
+    long = [record for record in records.values() if record.n >= FEWEST_SAMPLES]
+    without = sum(not record.spectra for record in long)
+    if unused > 0.5:
+        return f"{math.floor(100 * unused)} % of the samples give no spectrum"
+    return f"{without:,} of {len(long):,} stations give no spectrum" if 2 * without > len(long) else ""
 
 
 def too_few(blocks: int) -> str:
