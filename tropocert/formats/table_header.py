@@ -195,6 +195,6 @@ def _heads_numbers(header: Header, top: list[Row]) -> bool:
     alike = sum(_has_numbers(cells) and len(cells) >= len(header.cells) - 1 for cells in below)
     return (
         len(header.cells) != 1
-        and all(len(cell) < 40 for cell in header.cells[:2])
+        and all(cell.count(" ") < 7 for cell in header.cells)
         and alike > max(0, len(below) - 2)
     )
