@@ -21,10 +21,11 @@ def first_pages(tmp_path, models, title, failures):
     }
     document["checks"] += [folders.check("fail", claim="A long claim " * 20)] * failures
     document["verdict"] = "fail" if failures else "pass"
+    document["paired_bounds"] = {"all_seasons_days": 275}
     document["findings"] = [folders.check("fail")]
     for model in document["models"].values():
         model |= {"overall": OVERALL, "unscreened": {"overall": OVERALL}}
-        model["sample_size"] = {"smallest_probability": 2e-5}
+        model["sample_size"] = {"smallest_probability": 2e-5, "longest_record_days": 20 if failures else 400}
         model["leave_one_year_out"] = [{"stations_outside": 1, "margin_m": -0.0351}]
     published = dict.fromkeys(["overall", "groups", "extremes", "dynamics"], OVERALL)
     bounds = json.dumps({"models": dict.fromkeys(document["models"], published)}).encode()
@@ -39,12 +40,13 @@ def first_pages(tmp_path, models, title, failures):
 @pytest.mark.requirement("DOS-4")
 @pytest.mark.parametrize(
     ("models", "title", "failures"),
-    [(2, "Two lines of a title " * 3, 0), (10, "A Very Wordy Title " * 20, 3)],
+    [(2, "Two lines of a title " * 3, 0), (9, "A Very Wordy Title " * 20, 3)],
 )
 def test_page_one_says_it_all_on_one_page(tmp_path, models, title, failures):
     first, second = first_pages(tmp_path, models, title, failures)
     assert second.startswith("Contents")
     assert first.count("0.1235 0.0568 S001") == models
+    assert ("Not recommended for use" in first) is ("Recommended bounds" not in first) is bool(failures)
     assert first.count(" fails:") == min(failures, 2)
     for words in [
         "Fail: a published bound does not hold" if failures else "Pass: the published bounds hold",

@@ -62,7 +62,12 @@ def test_the_matrix_holds_every_claim_and_leads_to_its_section(tmp_path):
 def test_the_length_does_not_grow_with_the_network(tmp_path):
     smaller, larger = (composed(tmp_path, folders.results(stations)) for stations in (100, 400))
     assert smaller.count("<tr>") == larger.count("<tr>")
-    assert "of 400 rows; the attached tables/stations.csv holds them all" in words(larger)
+    assert "80° S to 70° S 25 10 to 10 2,500 2020-01-01 2021-06-01" in words(larger)
+    chapter = (
+        '{% call(n) table("T", ["A"], range(400), "stations", csv="stations") %}{{ cells(n) }}{% endcall %}'
+    )
+    cut = "23 24 The first 25 of 400 rows; the attached tables/stations.csv holds them all"
+    assert cut in words(composed(tmp_path, chapter=chapter))
 
 
 @pytest.mark.requirement("DOS-11")

@@ -93,7 +93,7 @@ def test_a_span_includes_both_ends(start, end, span, seconds):
     [
         (CLEAN.replace("Radôme changed", " "), 2, "has no reason"),
         (CLEAN.replace("Radôme changed", "-"), 2, "has no reason"),
-        (CLEAN.replace("QA", ""), 2, "has no name"),
+        (CLEAN.replace("ABCD", ""), 2, "has no station"),
         (CLEAN.replace("exclude", "exlude"), 2, "'exlude' is not a decision"),
         (CLEAN.replace("exclude", ""), 2, "a reason but no decision"),
         (CLEAN.replace("Radôme ", "Radôme, "), 2, "8 cells"),

@@ -130,6 +130,14 @@ def test_overlapping_30_hour_files_serve_as_a_second_product(tmp_path):
     assert (cases[SPIKE]["verdict"], results["screening"]["without_second_product"]) == ("review", [])
 
 
+def test_an_unsigned_decision_holds_and_is_marked(tmp_path):
+    path = study(tmp_path, f"station,start,decision,reason\nABCD,{SPIKE},exclude,A reset\n")
+    results, cases = screened(path, out=tmp_path / "out")
+    assert cases[SPIKE]["verdict"] == "excluded"
+    assert "The name or the date is missing from 1 recorded decision." in results["warnings"]
+    assert f"Decision to exclude {SPIKE} (no name, no date)" in words(chapter(tmp_path / "out"))
+
+
 def test_switched_off_it_excludes_nothing_and_says_so(tmp_path):
     path = study(tmp_path, decided(f"ABCD,{SPIKE},,exclude"), "enabled = false")
     results, cases = screened(path, out=tmp_path / "out")

@@ -122,3 +122,17 @@ def test_a_pattern_that_matches_nothing_is_an_error(tmp_path):
     study = write_study(tmp_path, {"AAAA": simulated_station()}, 'weather = ["met/*.txt"]\n')
     with pytest.raises(InputError, match=r"no data file matches 'met/\*\.txt'"):
         residuals(study)
+
+
+def test_weather_without_a_position_is_left_out_with_a_warning(tmp_path):
+    study = write_study(tmp_path, {"AAAA": simulated_station()}, 'weather = ["met.csv"]\n')
+    (tmp_path / "met.csv").write_text("station,time,pressure_hpa\nWWWW,2020-01-01T00:00:00Z,1000\n")
+    document = residuals(study)
+    assert any("met.csv: station WWWW has no coordinates" in warning for warning in document["warnings"])
+    assert document["inputs"]["sources"][-1]["rows_set_aside"] == {"station without a position": 1}
+
+
+def test_a_guessed_code_page_is_pointed_out(tmp_path):
+    study = write_study(tmp_path, {"AAAA": simulated_station()}, 'title = "Zürich"\n')
+    study.write_bytes(study.read_text("utf-8").encode("cp1252"))
+    assert any("Save it as UTF-8" in warning for warning in residuals(study)["warnings"])

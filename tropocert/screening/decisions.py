@@ -27,6 +27,7 @@ COLUMNS = {
     "date": ("decided", "decidedon"),
 }
 _HEADINGS = {heading: column for column, others in COLUMNS.items() for heading in (column, *others)}
+_REQUIRED = ("station", "start", "decision", "reason")
 _DATES = ("start", "end", "date")
 _ACTIONS: dict[str, Action] = {"keep": "keep", "kept": "keep", "exclude": "exclude", "excluded": "exclude"}
 _UNDECIDED = "review"
@@ -41,8 +42,13 @@ class Decision:
     end_s: int
     action: Action
     reason: str
+    #: Who decided, and when. Either may be empty.
     name: str
     date: str
+
+    @property
+    def signature(self) -> str:
+        return f"{self.name or 'no name'}, {self.date or 'no date'}"
 
     @property
     def span(self) -> str:
@@ -120,7 +126,7 @@ def _body(grid: Grid) -> list[_Row]:
 
 def _check_header(columns: list[str | None], file: str, line: int) -> None:
     for column in COLUMNS:
-        if columns.count(column) > 1 or (column not in columns and column != "end"):
+        if columns.count(column) > 1 or (column not in columns and column in _REQUIRED):
             cause = f"the header has {'more than one' if column in columns else 'no'} column '{column}'"
             raise InputError(cause, file, line, f"The columns are {', '.join(COLUMNS)}.")
 
@@ -134,10 +140,9 @@ def _is_decided(row: _Row) -> bool:
         given = row.cells["decision"][:40]
         cause = f"'{given}' is not a decision" if given else "the row has a reason but no decision"
         raise row.error(cause, f"Write keep or exclude, or {_UNDECIDED} to leave it open.")
-    for column in COLUMNS:
-        if column != "end" and not squeezed(row.cells[column]):
-            cure = "An auditor must see what was decided, why, by whom and when."
-            raise row.error(f"the decision has no {column}", cure)
+    for column in _REQUIRED:
+        if not squeezed(row.cells[column]):
+            raise row.error(f"the decision has no {column}", "An auditor must see what was decided, and why.")
     return True
 
 
@@ -181,8 +186,8 @@ def _decision(row: _Row, order: str) -> Decision:
     end_s = last_s + (1 if end_is_timed else DAY_S)
     if end_s <= start_s:
         raise row.error("the span ends before it starts", "Correct its start or end.")
-    action, date = _ACTIONS[squeezed(cells["decision"])], iso_date(_moment(cells["date"], order)[0])
-    station = cells["station"].lstrip("'").upper()
+    date = cells["date"] and iso_date(_moment(cells["date"], order)[0])
+    station, action = cells["station"].lstrip("'").upper(), _ACTIONS[squeezed(cells["decision"])]
     return Decision(station, start_s, end_s, action, cells["reason"], cells["name"], date)
 
 

@@ -13,7 +13,7 @@ from tropocert.models.base import Place
 from tropocert.models.geodesy import distance_km
 from tropocert.screening.decisions import Decision
 from tropocert.study.catalogue import Catalogue, Located
-from tropocert.study.identity import Holding, code_of, identify, place_of, same_place
+from tropocert.study.identity import Holding, Identified, code_of, identify, place_of, same_place
 from tropocert.study.settings.study import InputSettings, Study
 
 _MOST_NEIGHBOURS = 3
@@ -87,8 +87,7 @@ def plan_stations(catalogue: Catalogue, study: Study, decisions: tuple[Decision,
     )
     weather = identify([one for one in weather_pieces if not _named(one, skipped)], entries, within_km)
 
-    unplaced = references.unplaced + weather.unplaced
-    for _, pieces in unplaced:
+    for _, pieces in references.unplaced + weather.unplaced:
         catalogue.set_aside(pieces, "station without a position")
     plans = {key: StationPlan(key, holding) for key, holding in stations.items()}
     for key, source, pieces in _matched(catalogue, "cross_check", stations, within_km, warnings):
@@ -107,8 +106,14 @@ def plan_stations(catalogue: Catalogue, study: Study, decisions: tuple[Decision,
         ]
         plan.weather = next(iter(level), None)
         plan.decisions = tuple(decision for decision in decisions if decision.station == key)
-    problems = list({problem.cause: problem for problem, _ in unplaced}.values())
+    problems = _distinct(references)
+    # Missing weather never counts toward an exclusion, so it need not stop the run.
+    warnings += [f"Weather not used: {problem}" for problem in _distinct(weather)]
     return Plans(plans, weather.stations, problems, warnings + references.warnings + weather.warnings)
+
+
+def _distinct(found: Identified) -> list[InputError]:
+    return list({problem.cause: problem for problem, _ in found.unplaced}.values())
 
 
 def _named(located: Located, names: set[str]) -> bool:

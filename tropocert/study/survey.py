@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 from tropocert.arrays import Json
 from tropocert.errors import InputError
 from tropocert.formats.base import Document
+from tropocert.formats.decoding import is_guessed
 from tropocert.models.base import Model
 from tropocert.models.registry import is_built_in
 from tropocert.screening.decisions import parse_decisions
@@ -93,6 +94,8 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
     if not stations:
         raise _nothing_left(inputs, study_file)
     warnings = plans.warnings + [warning for outcome in outcomes.values() for warning in outcome.warnings]
+    if is_guessed(study_file.document, None):
+        warnings.append(f"{study_file.document.name} is not Unicode and was read as cp1252. Save it as UTF-8.")
     if broken:
         warnings.insert(
             0, f"{counted(len(broken), 'broken input')} set aside, which the bounds do not cover."

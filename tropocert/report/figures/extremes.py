@@ -109,7 +109,12 @@ def stanford(stored: Stored) -> Figure | None:
         return None
     titles = [f"{component.capitalize()}: {stored.titles[name]}" for name, component, _ in trials]
     figure, panels = style.panels(
-        len(trials), xlabel="Day's largest |r| (m)", ylabel="K·σ of the BSM (m)", titles=titles, right_in=0.8
+        len(trials),
+        xlabel="Day's largest |r| (m)",
+        ylabel="K·σ of the BSM (m)",
+        titles=titles,
+        right_in=0.8,
+        height_in=1.7 if len(trials) <= _MOST_PANELS else 1.1,
     )
     cell_m, mops_m = plots["stanford_cell_m"], about["k"] * about["mops_sigma_m"]
     norm = LogNorm(1, max(10, *(cells[:, 2].max() for *_, cells in trials)))

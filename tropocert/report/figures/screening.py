@@ -55,7 +55,9 @@ def overview(stored: Stored) -> Figure:
 
 def panel(stored: Stored, index: int) -> Figure:
     case = stored.plots["screening"]["panels"][index]
-    figure, (axes,) = style.panels(height_in=1.1, ylabel="Zenith delay (m)", bottom_in=0.22)
+    figure, (axes,) = style.panels(
+        height_in=1.05, xlabel="Date (UTC)", ylabel="Zenith delay (m)", bottom_in=0.34
+    )
     _days(axes, case, labels=1)
     model = stored.titles.get(case["drawn_model"], case["drawn_model"].upper())
     _delays(axes, case, {"reference": case["station"], "model": model[:20]})

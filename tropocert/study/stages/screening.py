@@ -85,6 +85,8 @@ def _warnings(network: Network, screening: Json) -> Iterator[str]:
         if not one["rows"]:
             why = "" if one["station"] in network.places else ": the study has no such station"
             yield f"The decision to {one['decision']} {one['station']} {one['span']} matches no data{why}."
+    if unsigned := sum(not (one["name"] and one["date"]) for one in screening["decisions"]):
+        yield f"The name or the date is missing from {counted(unsigned, 'recorded decision')}."
     overruled = [
         case for case in screening["cases"] if case["rows_excluded"] and case["automatic_verdict"] == "kept"
     ]

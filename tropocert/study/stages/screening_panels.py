@@ -53,7 +53,7 @@ def finish(network: Network, results: Results) -> None:
         for day in screening["bound_days"]
         for one in day["sets"]
     ]
-    results.warnings += _under_review(screening["bound_days"])
+    results.warnings += _under_review(network, screening["bound_days"])
 
 
 def draw_days(station: Station, study: Study, models: dict[str, str]) -> dict[str, tuple[Json, Json]]:
@@ -107,8 +107,11 @@ def _bound_day(day: Day, sets: list[Json], case: Json | None) -> Json:
     return {"station": day[0], "date": day[1], "verdict": verdict, "sets": sets, "reasons": reasons}
 
 
-def _under_review(days: list[Json]) -> Iterator[str]:
+def _under_review(network: Network, days: list[Json]) -> Iterator[str]:
     for day in days:
-        values = [f"{_SYMBOLS[one['value']]} of {one['model']}" for one in _overall(day["sets"])]
+        values = [
+            f"{_SYMBOLS[one['value']]} of {network.models[one['model']].title}"
+            for one in _overall(day["sets"])
+        ]
         if values and day["verdict"] == "review":
             yield f"{day['station']} {day['date']} is under review, and sets the overall {', '.join(values)}."

@@ -46,15 +46,13 @@ def decision_record(decision: Decision) -> Json:
         "span": decision.span,
         "decision": decision.action,
         "reason": decision.reason,
-        "name": decision.name,
-        "date": decision.date,
+        "name": decision.name or None,
+        "date": decision.date or None,
     }
 
 
 def _decided(decision: Decision) -> str:
-    return (
-        f"Decision to {decision.action} {decision.span} ({decision.name}, {decision.date}): {decision.reason}"
-    )
+    return f"Decision to {decision.action} {decision.span} ({decision.signature}): {decision.reason}"
 
 
 def ledger_row(record: Json) -> Json:
