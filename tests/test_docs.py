@@ -83,7 +83,9 @@ def test_links_lead_somewhere_and_every_page_is_linked():
     for page in PAGES:
         for file, anchor in re.findall(r"\]\((?!\w+://)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             target = (page.parent / file).resolve() if file else page
-            assert target.exists() and (not anchor or anchor in anchors(target)), f"{page.name}: {file}#{anchor}"
+            assert target.exists() and (not anchor or anchor in anchors(target)), (
+                f"{page.name}: {file}#{anchor}"
+            )
             linked |= {target} if page == PAGES[0] else set()
     assert set(PAGES[1:]) <= linked
 

@@ -39,7 +39,16 @@ def source(tmp_path_factory):
 
 
 def install(what, target):
-    pip = sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index", "--no-compile"
+    pip = (
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-build-isolation",
+        "--no-index",
+        "--no-compile",
+    )
     call(*pip, "--target", target, what)
     return files_in(target / "tropocert")
 

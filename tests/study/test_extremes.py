@@ -178,7 +178,9 @@ def test_a_station_with_a_steady_bias_widens_its_band(tmp_path):
 def test_the_real_band_holds_every_screened_residual(real_results, model):
     found = real_results["models"][model]
     (band,) = [band for band in found["extremes"]["bands"] if band["bsm"]]
-    assert (band["name"], sorted(band["stations"])) == ("30°N–40°N total", ["AZAM", "P014", "SA48", "SHAO"])
+    inside = [key for key, station in real_results["stations"].items() if 30 <= station["lat_deg"] < 40]
+    assert (band["name"], band["stations"]) == ("30°N–40°N total", inside)
+    assert sorted(inside) == ["AZAM", "BRMU", "P014", "SA48", "SHAO"]
     for station in map(found["residuals"].get, band["stations"]):
         for end in ("min", "max"):
             assert abs(station[f"{end}_m"]) <= K * published_sigma_m(

@@ -8,9 +8,9 @@ from tropocert.arrays import Floats, Ints
 
 
 def thin(values: Floats, points: int = 400) -> Ints:
-    """Indices, in order, of both ends and of the least and greatest value in each of about `points / 2` stretches.
+    """Indices, in order, of both ends and of the extremes of each of about `points / 2` stretches.
 
-    NaN is never chosen as an extreme, but a stretch of nothing else keeps one, so that a long gap stays a gap.
+    NaN is never chosen as an extreme, but a stretch of nothing else keeps one, so that a gap stays a gap.
     """
     count = len(values)
     if count <= points:
@@ -25,7 +25,7 @@ def thin(values: Floats, points: int = 400) -> Ints:
 
 
 def thin_sorted(count: int, points: int = 200) -> Ints:
-    """Indices into a sorted sample of `count`: every one at the two ends, and ever fewer towards the median."""
+    """Indices into a sorted sample of `count`: all at the two ends, and ever fewer towards the median."""
     if count <= points:
         return np.arange(count, dtype=np.int64)
     ranks = np.geomspace(1, (count + 1) // 2, max(1, points // 2)).round().astype(np.int64) - 1

@@ -35,7 +35,10 @@ def verify(
     jobs: Annotated[int | None, typer.Option(min=1, help="Worker processes for the recomputation.")] = None,
     as_json: _AsJson = False,
 ) -> None:
-    """Check a dossier's hashes and signature and, given its data, recompute it. Exit 1 on a difference."""
+    """Check a dossier's hashes and signature, or recompute it.
+
+    Exit 1 on a difference.
+    """
     from tropocert.api import auditing
 
     outcome = auditing.verify(dossier, data=data, trust=trust or (), jobs=jobs)
@@ -52,7 +55,10 @@ def diff(
     new: Annotated[Path, typer.Argument(help="Another.", show_default=False)],
     as_json: _AsJson = False,
 ) -> None:
-    """Show what changed between two dossiers: inputs, decisions, settings and numbers."""
+    """Show what changed between two dossiers.
+
+    It compares inputs, decisions, settings and numbers.
+    """
     from tropocert.api import auditing
     from tropocert.evidence.differences import brief
 

@@ -50,7 +50,7 @@ def fetch(
     ] = 4,
     as_json: AsJson = False,
 ) -> None:
-    """Download delays, weather, soundings, an almanac or grids from the public archives.
+    """Download delays, weather and more from the public archives.
 
     Run it again to go on where it stopped. Logins come from ~/.netrc.
     """

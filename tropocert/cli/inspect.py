@@ -54,8 +54,9 @@ def inspect(
     orography: Annotated[Path | None, Option(metavar="FILE", help="The heights of a VMF grid.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Say how each file is read: format, stations, span, rows, unit and problems.
+    """Say how each file is read.
 
+    It gives the format, stations, span, rows, unit and problems.
     The reading options are the keys of a source in the study file. Exit status 2 if a file cannot be read.
     """
     from tropocert.api import inspection

@@ -6,14 +6,12 @@ import io
 import os
 import signal
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from tropocert import __version__
-from tropocert.cli import console, run
+from tropocert.cli import audit, check, console, delay, fetch, inspect, run
 from tropocert.errors import InputError
 
 _STAGE_COMMANDS = {
@@ -56,17 +54,8 @@ for _command in (run.run, run.init, run.report, run.screen):
     app.command()(_command)
 for _name, (_stage, _help) in _STAGE_COMMANDS.items():
     app.command(_name, help=_help)(run.stage_command(_name, _stage))
-for _module, _name in (
-    ("check", "check"),
-    ("audit", "verify"),
-    ("audit", "diff"),
-    ("audit", "sign"),
-    ("inspect", "inspect"),
-    ("fetch", "fetch"),
-    ("delay", "delay"),
-):
-    if find_spec(f"tropocert.cli.{_module}") and hasattr(import_module(f"tropocert.cli.{_module}"), _name):
-        app.command()(getattr(import_module(f"tropocert.cli.{_module}"), _name))
+for _other in (check.check, audit.verify, audit.diff, audit.sign, inspect.inspect, fetch.fetch, delay.delay):
+    app.command()(_other)
 
 
 def main() -> None:

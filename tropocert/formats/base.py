@@ -64,7 +64,7 @@ class StormTrack:
 
 @dataclass(frozen=True)
 class Almanac:
-    """Keplerian elements, one entry a satellite. `node_rad` is the node's longitude at the start of the week."""
+    """Keplerian elements, one entry a satellite. `node_rad` is the node's longitude as the week starts."""
 
     prn: Ints
     health: Ints
@@ -131,7 +131,7 @@ class ReadOptions:
     missing: tuple[float, ...] = ()
     #: Ray-trace profiles at this elevation as well as integrating them at the zenith.
     elevation_deg: float | None = None
-    #: The study's listed stations: where a gridded file is sampled, and the place of a profile that gives none.
+    #: The study's listed stations: where a grid is sampled, and the place of a profile that gives none.
     sites: tuple[Site, ...] = ()
     #: A companion file that a grid needs, such as the heights that a VMF grid refers to.
     orography: Document | None = None
@@ -139,7 +139,7 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Limits:
-    """Far above real data, and low enough that a hostile or damaged file is refused before it fills memory."""
+    """Far above real data, and low enough that a runaway file is refused before it fills memory."""
 
     file_mb: float = 1024
     unpacked_mb: float = 1024

@@ -23,6 +23,7 @@ from matplotlib import font_manager, ticker
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
+from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import Bbox, BboxTransformFrom
@@ -59,7 +60,7 @@ _STYLE: dict[Any, Any] = {
     "axes.titlepad": 4,
     "axes.titley": 1.0,
     "axes.formatter.useoffset": False,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=[look.colour for look in SERIES]),
+    "axes.prop_cycle": cycler(color=[look.colour for look in SERIES]),
     "grid.color": LIGHT,
     "grid.linewidth": 0.4,
     "lines.linewidth": 1.1,

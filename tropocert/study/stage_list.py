@@ -29,13 +29,7 @@ def with_needs(names: Iterable[str]) -> tuple[str, ...]:
             raise InputError(f"there is no stage '{name}'", cure=suggestion(name, STAGES))
         wanted |= {name, *_NEEDS[name]}
     wanted |= set(_NEEDS["screening"])
-    return tuple(name for name in STAGES if name in wanted and _landed(name))
-
-
-def _landed(name: str) -> bool:
-    from importlib.util import find_spec
-
-    return find_spec(f"tropocert.study.stages.{name}") is not None
+    return tuple(name for name in STAGES if name in wanted)
 
 
 def stage(name: str) -> Any:

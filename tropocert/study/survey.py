@@ -95,7 +95,9 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
         raise _nothing_left(inputs, study_file)
     warnings = plans.warnings + [warning for outcome in outcomes.values() for warning in outcome.warnings]
     if is_guessed(study_file.document, None):
-        warnings.append(f"{study_file.document.name} is not Unicode and was read as cp1252. Save it as UTF-8.")
+        warnings.append(
+            f"{study_file.document.name} is not Unicode and was read as cp1252. Save it as UTF-8."
+        )
     if broken:
         warnings.insert(
             0, f"{counted(len(broken), 'broken input')} set aside, which the bounds do not cover."

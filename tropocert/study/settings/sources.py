@@ -29,7 +29,9 @@ class Source(Section):
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None, description="How to read a date such as 01/02/2024"
     )
-    time_format: str | None = Field(None, description="A table's times: a strptime pattern, or mjd, jd, excel, unix, gps or j2000")
+    time_format: str | None = Field(
+        None, description="A table's times: a strptime pattern, or mjd, jd, excel, unix, gps or j2000"
+    )
     utc_offset_h: float = Field(
         0.0, ge=-14, le=14, description="Local time minus UTC, for times with no offset"
     )
