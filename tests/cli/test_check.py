@@ -5,6 +5,7 @@ from defusedxml import ElementTree
 from typer.testing import CliRunner
 
 from tests.studies import simulated_station, tropocert, write_study
+from tropocert.analysis.paired import round_up
 from tropocert.cli.main import app
 from tropocert.errors import InputError
 from tropocert.times import iso
@@ -47,7 +48,7 @@ def test_a_failure_gives_its_station_epoch_and_amount_in_every_form(folder):
     assert (as_json.exit_code, printed.exit_code, counts) == (1, 1, [4, 2, 0, 2])
     assert [one["id"] for one in failed] == ["unb3.overall.envelope", "unb3.overall.risk"]
     for one in failed:
-        assert f"station ABCD, epoch {epoch}, amount {one['amount_m']:.4g} m" in printed.stdout
+        assert f"station ABCD, epoch {epoch}, amount {round_up(one['amount_m']):.4f} m" in printed.stdout
         details = found.find(f"testcase[@name='{one['id']}']/failure").text
         assert f"station: ABCD\nepoch: {epoch}\namount_m: {one['amount_m']}" in details
     assert found.find("properties/property[@name='study']").get("value") == "<b>&\\x07"

@@ -13,6 +13,7 @@ from tropocert import api
 from tropocert.analysis.extremes_band import Rules, annual_maxima, calendar_years
 from tropocert.analysis.extremes_daily import daily
 from tropocert.analysis.gev import fit_gev
+from tropocert.analysis.paired import round_up
 from tropocert.cli.views.extremes import tables
 from tropocert.models import geoid
 from tropocert.models.base import Place
@@ -223,6 +224,8 @@ def test_lagos_gives_a_slant_sigma_that_holds_its_ray_traced_residuals(shared, t
     low, *_, zenith = results["models"]["unb3"]["extremes"]["slant"]
     assert zenith["from"] == "hydrostatic and wet"
     assert zenith["sigma_m"] == pytest.approx(np.hypot(*parts_m))
+    factor = round_up(bands["0°–10°N total"]["bcm_sigma_m"] / zenith["sigma_m"], 3)
+    assert (factor > 1, f"Multiply it by {factor} " in " ".join(results["warnings"])) == (True, True)
     assert 10 < low["sigma_m"] / zenith["sigma_m"] < 11
     assert by_id(results["findings"])["unb3.bsm.slant"]["verdict"] == "pass"
 

@@ -158,9 +158,109 @@ def test_only_the_stages_that_the_file_needs_are_run(small, tmp_path, monkeypatc
     assert check(small, LAI, tmp_path, cache=False)["verdict"] == "pass"
 
 
-def test_a_bound_in_millimetres_is_pointed_out(small, tmp_path):
-    outcome = check(small, {"unb3": {"overall": {"beta_m": 152.6, "sigma_m": 62.4}}}, tmp_path)
-    assert "Is it in metres?" in " ".join(outcome["warnings"])
+BAND = {"lat_min_deg": 40, "lat_max_deg": 50}
+SEASONAL_MM = {"sigma_n": 1, "mean_sigma_m": 30} | dict.fromkeys(
+    ["offset_m", "annual_m", "semiannual_m", "phase_day"], 0
+)
+
+
+@pytest.mark.requirement("PRO-9")
+@pytest.mark.parametrize(
+    ("parts", "key"),
+    [
+        ({"overall": {"beta_m": 15.26, "sigma_m": 6.24}}, "overall"),
+        ({"groups": [BAND | {"beta_m": 0.15, "sigma_m": 62.4}]}, "groups[0]"),
+        ({"extremes": {"bands": [BAND | {"bcm_sigma_m": 60}]}}, "extremes.bands[0]"),
+        ({"extremes": {"bands": [BAND | {"bsm": SEASONAL_MM}]}}, "extremes.bands[0]"),
+    ],
+)
+def test_a_bound_in_centimetres_or_millimetres_is_refused(small, tmp_path, parts, key):
+    with pytest.raises(InputError, match=re.escape(f"models.unb3.{key} allows") + ".*in metres"):
+        check(small, {"unb3": {"overall": WIDE} | parts}, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        {"overall": {"beta_m": 1, "sigma_m": 1}},
+        {"dynamics": {"gauss_markov": {"sigma_m": 120, "tau_s": 1800}}},
+    ],
+)
+def test_a_bound_wider_than_the_whole_delay_is_pointed_out(small, tmp_path, parts):
+    outcome = check(small, {"unb3": {"overall": WIDE} | parts}, tmp_path)
+    assert (outcome["ok"], "Is it in metres?" in " ".join(outcome["warnings"])) == (True, True)
+
+
+def test_bands_hold_their_southern_edge_and_the_poles_and_count_the_stations_left(tmp_path):
+    latitudes = {"SPOL": -90.0, "FROM": 40.0, "UPTO": 50.0, "NPOL": 90.0}
+    study = write_study(tmp_path, {code: simulated_station(lat, days=5) for code, lat in latitudes.items()})
+    for south, station in ((-90, "SPOL"), (40, "FROM"), (80, "NPOL")):
+        band = {"lat_min_deg": south, "lat_max_deg": south + 10, "bcm_sigma_m": 0.1}
+        outcome = check(study, {"unb3": {"overall": WIDE, "extremes": {"bands": [band]}}}, tmp_path)
+        [risk] = [one for one in outcome["checks"] if one["id"] == "unb3.bcm.risk"]
+        assert (risk["station"], risk["value"].split("; ")[-1]) == (station, "3 stations with no band model")
+
+
+def test_no_text_makes_a_margin_look_larger_than_it_is(small, tmp_path):
+    def envelope(beta_m):
+        return check(small, {"unb3": {"overall": {"beta_m": beta_m, "sigma_m": 0.01}}}, tmp_path)["checks"]
+
+    needed_m = 1 - envelope(1)[0]["margin"]
+    assert not re.search(r"\d m", envelope(needed_m + 0.00006)[0]["value"])
+    assert "lies 0.0124 m outside" in envelope(needed_m - 0.012301)[0]["value"]
+
+
+def stormy_station():
+    """A smooth storm of 0.5 m that peaks at noon on 16 January, and lasts through that day."""
+    *place, time_s, ztd_m = simulated_station()
+    return (*place, time_s, ztd_m + 0.5 * np.exp(-(((time_s - time_s[372]) / 18_000) ** 2) / 2))
+
+
+@pytest.mark.requirement("PRO-8")
+@pytest.mark.parametrize(("hours", "verdict"), [(480, "pass"), (300, "insufficient_data")])
+def test_a_table_of_predictions_that_ends_before_the_data_does_not_pass(tmp_path, hours, verdict):
+    station = simulated_station()
+    study = write_study(tmp_path, {"ABCD": station}, '[[user_model]]\nname = "mine"\npaths = ["mine.csv"]\n')
+    rows = "".join(f"ABCD,{iso(epoch_s)},{station[4].mean():.4f}\n" for epoch_s in station[3][:hours])
+    (tmp_path / "mine.csv").write_text("station,time,ztd_m\n" + rows)
+    outcome = check(study, {"mine": {"overall": WIDE}}, tmp_path, strict=True)
+    assert (outcome["verdict"], outcome["ok"]) == (verdict, verdict == "pass")
+    assert ("mine has no value for 180 delays" in " ".join(outcome["warnings"])) == (verdict != "pass")
+
+
+@pytest.mark.requirement("PRO-8")
+@pytest.mark.parametrize(("hours", "verdict"), [(300, "pass"), (200, "insufficient_data")])
+def test_a_model_that_needs_weather_must_cover_half_of_the_delays(tmp_path, hours, verdict):
+    station = simulated_station()
+    weather = '[[weather]]\npaths = ["weather.csv"]\n'
+    study = write_study(tmp_path, {"ABCD": station}, weather, models=["saastamoinen_surface"])
+    rows = "".join(
+        f"ABCD,{iso(epoch_s)},{1005 + wave:.2f},{283 + wave:.2f},{60 + wave:.2f}\n"
+        for epoch_s, wave in zip(station[3], 2 * np.sin(np.arange(hours) / 4), strict=False)
+    )
+    (tmp_path / "weather.csv").write_text("station,time,pressure_hpa,temperature_k,humidity_pct\n" + rows)
+    outcome = check(study, {"saastamoinen_surface": {"overall": WIDE}}, tmp_path)
+    assert (outcome["verdict"], "for lack of surface weather" in outcome["warnings"][0]) == (verdict, True)
+
+
+def test_a_pass_that_hangs_on_an_excluded_storm_says_so(tmp_path):
+    study = write_study(tmp_path, {"ABCD": stormy_station()})
+    assert check(study, LAI, tmp_path)["verdict"] == "fail"
+    study = write_study(tmp_path, {"ABCD": stormy_station()}, '[screening]\ndecisions = "no.csv"\n')
+    (tmp_path / "no.csv").write_text(
+        "station,start,end,decision,reason,name,date\nABCD,2020-01-16,,exclude,test,test,2021-01-02\n"
+    )
+    outcome = check(study, LAI, tmp_path, strict=True)
+    decided, saved = outcome["warnings"]
+    assert (outcome["ok"], "possibly real weather" in decided) == (True, True)
+    assert "overall bound holds only after screening. Without it, ABCD at 2020-01-16" in saved
+
+
+def test_a_station_that_screening_empties_is_named(tmp_path):
+    *place, time_s, ztd_m = simulated_station(lat_deg=50)
+    stations = {"ABCD": simulated_station(), "DEAD": (*place, time_s, np.full_like(ztd_m, ztd_m[0]))}
+    [warning] = check(write_study(tmp_path, stations), LAI, tmp_path)["warnings"]
+    assert warning == "Screening leaves no delay at 1 station, which the bounds do not cover: DEAD."
 
 
 @pytest.mark.requirement("PRO-8")

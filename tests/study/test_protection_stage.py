@@ -99,6 +99,19 @@ def test_a_short_record_shows_nothing_about_other_peoples_bounds(tmp_path):
     assert [row[4] for row in view.tables(results)[0].rows] == ["insufficient data"] * 2
 
 
+@pytest.mark.parametrize(
+    ("beside", "error_m", "verdict"),
+    [(True, 0.14, "pass"), (False, 0.14, "insufficient_data"), (True, 0.7, "fail"), (False, 0.7, "fail")],
+)
+def test_a_lone_sample_breaks_the_mops_sigma_only_beyond_its_level(tmp_path, beside, error_m, verdict):
+    *place, time_s, ztd_m = simulated_station(lat_deg=20, days=1)
+    stations = {"LONE": (*place, time_s[:1], ztd_m[:1] + error_m)}
+    stations |= {"ABCD": simulated_station()} if beside else {}
+    results = api.vpl(write_study(tmp_path, stations, QUICK + "[inputs]\nimplausible_m = 1\n"), jobs=1)
+    assert checks_of(results, "findings")["unb3.mops.risk"]["verdict"] == verdict
+    assert results["models"]["unb3"]["protection"]["risk"]["mops"]["verdict"] == verdict
+
+
 @pytest.mark.requirement("PRO-2")
 def test_singular_geometries_are_counted_and_unavailable(tmp_path):
     results = run(tmp_path, QUICK + 'mask_deg = 40\nbudget = "custom"\ncustom_sigma_m = 0.001\n')

@@ -60,6 +60,16 @@ def test_everything_that_a_run_publishes_is_kept(real_folder):
         ),
         (
             entry(
+                OVERALL + ', "groups": [{"lat_min_deg": true, "lat_max_deg": 9, "beta_m": 1, "sigma_m": 1}]'
+            ),
+            "lat_min_deg should be a valid number, not true",
+        ),
+        (
+            entry(OVERALL + ', "extremes": {"bands": [{"lat_min_deg": 0, "lat_max_deg": 10, "bsm": null}]}'),
+            r"bands\[0\]: a band needs bcm_sigma_m or bsm",
+        ),
+        (
+            entry(
                 OVERALL
                 + ', "extremes": {"bands": [\n{"lat_min_deg": 0, "lat_max_deg": 10, "bcm_sigma_m": 1},\n'
                 '{"lat_min_deg": 0, "lat_max_deg": 10,\n"bcm_sigma": 1}]}'

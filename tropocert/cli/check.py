@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -61,7 +62,7 @@ def _show(outcome: Json) -> None:
     for one in checks:
         if one["verdict"] == "fail":
             facts = {"station": one["station"], "epoch": one["epoch"]}
-            facts["amount"] = one["amount_m"] and f"{one['amount_m']:.4g} m"
+            facts["amount"] = one["amount_m"] and f"{math.ceil(one['amount_m'] * 1e4) / 1e4:.4f} m"
             console.say(f"FAILED {one['id']}: {one['value']}")
             console.say("  " + ", ".join(f"{name} {fact}" for name, fact in facts.items() if fact))
         elif one["verdict"] == "insufficient_data":

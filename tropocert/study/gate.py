@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from tropocert.arrays import Json
 from tropocert.errors import InputError
@@ -14,7 +14,8 @@ from tropocert.study.network import Network
 from tropocert.study.pipeline import FORMAT_VERSION, blank_results
 from tropocert.study.published import parse_bounds, published_parts
 from tropocert.study.stage_list import STAGES, stage, with_needs
-from tropocert.study.stages.protection_risk import screened
+from tropocert.study.stages.bounds_published import margins, stations_in
+from tropocert.study.stages.extremes_published import from_published
 from tropocert.study.storing import plain
 from tropocert.study.study_file import StudyFile
 from tropocert.study.survey import survey
@@ -23,6 +24,9 @@ from tropocert.text import counted
 
 #: The whole zenith delay is under this, so a bound that reaches further is probably in the wrong unit.
 _WHOLE_DELAY_M = 3.0
+#: One that reaches beyond both of these surely is, and could never fail: so many metres, and so many times
+#: the largest residual. Centimetres taken for metres give over a hundred times.
+_ABSURD_M, _ABSURD_RATIO = 10.0, 50.0
 _NAMED_REVIEWS = 3
 
 
@@ -35,14 +39,23 @@ def gate(study_file: StudyFile, against: Document, strict: bool, workspace: Work
     needed = {"protection", *with_needs(set(testing) - {"protection"})}
     found = survey(study_file, tuple(name for name in STAGES if name in needed), workspace)
     network, results = found.network, blank_results(found)
-    _require_residuals(network, published["models"], study_file.document.name)
-    stage("screening").combine(network, results)
+    for name in ("screening", "residuals"):
+        stage(name).combine(network, results)
     screening = results.document["screening"]
-    checks = [check for name in testing for check in stage(name).test(network, published)]
+    checks: list[Check] = []
+    for model, parts in published["models"].items():
+        stations = results.document["models"][model]["residuals"]
+        _require_residuals(model, stations, study_file.document.name)
+        _require_metres(model, parts, stations, against.name)
+        checks += _coverage_checks(model, stations, network.models[model].needs_weather)
+    checks += [check for name in testing for check in stage(name).test(network, published)]
     checks.sort(key=lambda check: list(published["models"]).index(check.model))
     if strict:
         checks.append(_reviews_check(screening))
     verdict = overall_verdict(checks)
+    warnings = results.warnings + _warnings(published, network.models)
+    if screening["rows_excluded"]:
+        warnings += _saved_by_screening(network, published, checks)
     outcome: Json = plain(
         {
             "format_version": FORMAT_VERSION,
@@ -53,7 +66,7 @@ def gate(study_file: StudyFile, against: Document, strict: bool, workspace: Work
             "ok": verdict == "pass" or (verdict == "insufficient_data" and not strict),
             "verdict": verdict,
             "checks": checks,
-            "warnings": list(dict.fromkeys(results.warnings + _warnings(published, network.models))),
+            "warnings": list(dict.fromkeys(warnings)),
             "inputs": found.inputs,
             "stations": found.stations,
             "screening": {key: screening[key] for key in ("excluded_days", "rows_excluded", "open_reviews")}
@@ -78,13 +91,69 @@ def _testing_stages(published: Json) -> list[str]:
     return [name for name in STAGES if name in wanted]
 
 
-def _require_residuals(network: Network, models: Iterable[str], file: str) -> None:
+def _require_residuals(model: str, stations: Json, file: str) -> None:
     """Empty data must stop a job whether or not it is strict."""
-    summaries = network.summaries("protection")
-    for model in models:
-        if not screened(summaries, model):
-            cure = "Check that the model has values at the reference's epochs, and what screening excludes."
-            raise InputError(f"no residual of '{model}' is left to test its bound on", file, cure=cure)
+    if not any(station["n"] for station in stations.values()):
+        cure = "Check that the model has values at the reference's epochs, and what screening excludes."
+        raise InputError(f"no residual of '{model}' is left to test its bound on", file, cure=cure)
+
+
+def _require_metres(model: str, parts: Json, stations: Json, file: str) -> None:
+    largest_m = max(max(-one["min_m"], one["max_m"]) for one in stations.values() if one["n"])
+    reach_m, key = _widest(parts)
+    if reach_m > max(_ABSURD_M, _ABSURD_RATIO * largest_m):
+        cause = (
+            f"models.{model}.{key} allows an error of {reach_m:.4g} m where the largest residual is "
+            f"{largest_m:.3f} m, so it could never fail"
+        )
+        raise InputError(cause, file, cure="Give lengths in metres.")
+
+
+def _widest(parts: Json) -> tuple[float, str]:
+    """The largest β + Kσ among a model's bounds, and that bound's key."""
+    paired = {"overall": parts["overall"]}
+    paired |= {f"groups[{index}]": group for index, group in enumerate(parts.get("groups", []))}
+    reaches = [(bound["beta_m"] + K_V * bound["sigma_m"], key) for key, bound in paired.items()]
+    for index, band in enumerate(parts.get("extremes", {}).get("bands", [])):
+        seasonal_m = from_published(band["bsm"]).constant_sigma_m if band["bsm"] else 0.0
+        reaches.append((K_V * max(band["bcm_sigma_m"] or 0.0, seasonal_m), f"extremes.bands[{index}]"))
+    return max(reaches)
+
+
+def _coverage_checks(model: str, stations: Json, needs_weather: bool) -> Iterator[Check]:
+    """A table of predictions that ends while data keeps arriving would otherwise pass for ever.
+
+    Every weather record has gaps, so a model that needs one need only cover half of the delays.
+    """
+    gaps = {key: station["without_model_value"] for key, station in stations.items()}
+    untested, tested = sum(gaps.values()), sum(station["n"] for station in stations.values())
+    if untested > (tested if needs_weather else 0):
+        yield Check(
+            f"{model}.coverage",
+            "residuals",
+            "The model has a value where there is a delay to test",
+            f"a value for {'at least half of the' if needs_weather else 'all'} screened delays",
+            f"{untested:,} of {counted(untested + tested, 'delay')} untested, for want of a model value",
+            "insufficient_data",
+            model=model,
+            station=max(gaps, key=gaps.__getitem__),
+        )
+
+
+def _saved_by_screening(network: Network, published: Json, checks: list[Check]) -> Iterator[str]:
+    """No dossier shows this run's exclusions, so say when the verdict hangs on them."""
+    summaries = network.summaries("bounds")
+    failed = {check.model for check in checks if check.verdict == "fail"}
+    for model, parts in published["models"].items():
+        fits = {key: fit for key, summary in summaries.items() if (fit := summary[model].unscreened)}
+        cases = [("the overall", parts["overall"], list(fits))]
+        cases += [("a group's", one, stations_in(one, network.places)) for one in parts.get("groups", [])]
+        for name, bound, keys in [] if model in failed else cases:
+            found = margins(bound["beta_m"], bound["sigma_m"], {k: fits[k] for k in keys if k in fits})
+            least = min(found, key=lambda margin: margin.margin_m, default=None)
+            if least and least.margin_m < 0:
+                yield f"{model}: {name} bound holds only after screening. Without it, {least.breach}."
+                break
 
 
 def _reviews_check(screening: Json) -> Check:
@@ -109,10 +178,14 @@ def _warnings(published: Json, models: Iterable[str]) -> list[str]:
         warnings.append(f"The file has no bound for {', '.join(untested)}.")
     for model, parts in published["models"].items():
         bounds = [parts["overall"], *parts.get("groups", [])]
-        if (reach_m := max(bound["beta_m"] + K_V * bound["sigma_m"] for bound in bounds)) > _WHOLE_DELAY_M:
+        reach_m, key = _widest(parts)
+        if reach_m > _WHOLE_DELAY_M:
             warnings.append(
-                f"{model}: β + Kσ is {reach_m:.4g} m, more than the whole delay. Is it in metres?"
+                f"{model}: β + Kσ of {key} is {reach_m:.4g} m, more than the whole delay. Is it in metres?"
             )
+        process = parts.get("dynamics", {}).get("gauss_markov")
+        if process and process["sigma_m"] > _WHOLE_DELAY_M:
+            warnings.append(f"{model}: the Gauss–Markov σ is {process['sigma_m']:g} m. Is it in metres?")
         if any(bound["beta_m"] == 0 for bound in bounds):
             warnings.append(
                 f"{model}: any median but zero breaks the envelope of a bound with β = 0. To test a "

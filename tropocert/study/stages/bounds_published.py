@@ -8,6 +8,7 @@ from typing import Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from tropocert.analysis.paired import round_up
 from tropocert.analysis.paired_groups import within
 from tropocert.arrays import Json
 from tropocert.evidence.checks import Check, Verdict
@@ -20,11 +21,13 @@ from tropocert.times import iso
 ENVELOPE = "−β + σ·min(z, 0) ≤ residual ≤ β + σ·max(z, 0) for every sample of every station"
 
 
-class _Part(BaseModel):
+class Part(BaseModel):
+    """Of bounds.json."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class SetBy(_Part):
+class SetBy(Part):
     """The sample that set a value."""
 
     station: str
@@ -33,7 +36,7 @@ class SetBy(_Part):
     sha256: str | None = None
 
 
-class Overall(_Part):
+class Overall(Part):
     beta_m: float = Field(ge=0, strict=True, description="The bias of the paired bound, in metres.")
     sigma_m: float = Field(ge=0, strict=True, description="Its standard deviation, in metres.")
     beta_set_by: SetBy | None = None
@@ -43,8 +46,8 @@ class Overall(_Part):
 class Group(Overall):
     """Applies to every station between the two latitudes, both included, whatever `stations` lists."""
 
-    lat_min_deg: float = Field(ge=-90, le=90)
-    lat_max_deg: float = Field(ge=-90, le=90)
+    lat_min_deg: float = Field(ge=-90, le=90, strict=True)
+    lat_max_deg: float = Field(ge=-90, le=90, strict=True)
     stations: list[str] = Field(default_factory=list, description="The stations that it was made from.")
 
     @model_validator(mode="after")
@@ -61,6 +64,11 @@ class Margin:
     margin_m: float
     station: str
     time_s: int
+
+    @property
+    def breach(self) -> str:
+        """In words, for a negative margin."""
+        return f"{self.station} at {iso(self.time_s)} lies {round_up(-self.margin_m):.4f} m outside"
 
 
 def stations_in(group: Json, places: Mapping[str, Place]) -> list[str]:
@@ -120,19 +128,15 @@ def _check(model: str, part: str, claim: str, found: list[Margin], fits: dict[st
         return Check(name, "bounds", claim, ENVELOPE, f"no residuals{note}", "insufficient_data", model=model)
     least = min(found, key=lambda margin: margin.margin_m)
     tested = {margin.station for margin in found}
-    where = f"{abs(least.margin_m):.4g} m" if least.margin_m < 0 else f"{least.margin_m:.4f} m"
     verdict: Verdict
     if least.margin_m < 0:
         broken = len({margin.station for margin in found if margin.margin_m < 0})
         verdict = "fail"
-        value = (
-            f"{least.station} at {iso(least.time_s)} lies {where} outside; "
-            f"broken at {broken:,} of {counted(len(tested), 'station')}"
-        )
+        value = f"{least.breach}; broken at {broken:,} of {counted(len(tested), 'station')}"
     elif _enough({key: fits[key] for key in tested}):
         verdict = "pass"
         samples = counted(sum(fits[key].n for key in tested), "sample")
-        value = f"{samples} of {counted(len(tested), 'station')} inside; nearest {least.station}, by {where}"
+        value = f"{samples} of {counted(len(tested), 'station')} inside; least room at {least.station}"
     else:
         verdict, value = "insufficient_data", f"all samples inside, but no station has {FEWEST_SAMPLES}"
     return Check(

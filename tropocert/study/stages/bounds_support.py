@@ -96,10 +96,8 @@ def validation_finding(model: str, trials: list[Json]) -> Check:
     least = min(trials, key=lambda trial: trial["margin_m"])
     held = sum(trial["margin_m"] >= 0 for trial in trials)
     failed = held < len(trials)
-    value = (
-        f"holds in {held} of {counted(len(trials), 'year')}; {least['station']} in {least['year']} "
-        f"is {abs(least['margin_m']):.4f} m {'outside' if failed else 'inside'}"
-    )
+    where = f"{'furthest outside' if failed else 'least room'} at {least['station']} in {least['year']}"
+    value = f"holds in {held} of {counted(len(trials), 'year')}; {where}"
     return Check(
         name,
         "bounds",

@@ -7,13 +7,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from tropocert.analysis.dynamics_models import GaussMarkov, Process, SecondOrder, excess
 from tropocert.analysis.dynamics_spectra import joined
+from tropocert.analysis.paired import round_up
 from tropocert.arrays import Json
 from tropocert.evidence.checks import Check, Verdict
 from tropocert.study.network import Network
+from tropocert.study.stages.bounds_published import Part
 from tropocert.study.stages.bounds_summary import FEWEST_SAMPLES
 from tropocert.study.stages.dynamics_summary import FEWEST_BLOCKS, Record, of_model
 from tropocert.text import counted
@@ -26,11 +28,7 @@ SPECTRUM_AND_VARIANCE = f"{SPECTRUM}; σ ≥ every block's and station's RMS"
 _LEAST_EXCESS = 1e-30
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class PublishedGaussMarkov(_Part):
+class PublishedGaussMarkov(Part):
     """Over a step Δt, x′ = φx + w with φ = exp(−Δt/τ) and var w = σ²(1 − φ²). Start with variance σ²."""
 
     sigma_m: float = Field(
@@ -39,14 +37,14 @@ class PublishedGaussMarkov(_Part):
     tau_s: float = Field(ge=1e-3, le=1e12, strict=True, description="The time constant, in seconds.")
 
 
-class PublishedSecondOrder(_Part):
+class PublishedSecondOrder(Part):
     """dx/dt = v + Kτw and dv/dt = Kw, with w white noise of unit two-sided density."""
 
     gain: float = Field(ge=1e-30, le=1e30, strict=True, description="K, in m·s^(−3/2).")
     tau_s: float = Field(ge=0, le=1e12, strict=True, description="The time constant of the zero, in seconds.")
 
 
-class Published(_Part):
+class Published(Part):
     gauss_markov: PublishedGaussMarkov | None = None
     second_order: PublishedSecondOrder | None = None
     shortest_interval_s: float | None = Field(
@@ -110,12 +108,14 @@ def judged(name: str, title: str, process: Process, model: str, records: Mapping
     if found.margin_db < 0:
         verdict = "fail"
         broken = f"{found.stations_outside:,} of {counted(len(records), 'station')}"
-        value = f"{where} is {-found.margin_db:.3g} dB above it ({what}); broken at {broken}"
+        value = f"{where} is {round_up(-found.margin_db, 2):.2f} dB above it ({what}); broken at {broken}"
     elif lacking := _lacking(records):
         verdict, value = "insufficient_data", f"{counted(blocks, 'block')} below it, but {lacking}"
     else:
         verdict = "pass"
         value = f"{counted(blocks, 'block')} below it; nearest {where} ({what})"
+        if unused := sum(record.weeks_unused for record in records.values()):
+            value += f"; {counted(unused, 'incomplete week')} untested"
     return Check(
         name,
         "dynamics",

@@ -18,7 +18,7 @@ from tropocert.study.stages.extremes_band import STANFORD_CELL_M, BandResult, an
 from tropocert.study.stages.extremes_checks import test
 from tropocert.study.stages.extremes_position import height_biases
 from tropocert.study.stages.extremes_published import PUBLISHED_KEY, Band, Bsm, Published, band_name, members
-from tropocert.study.stages.extremes_slant import slant_finding, slant_rows
+from tropocert.study.stages.extremes_slant import slant_finding, slant_rows, slant_warning
 from tropocert.study.stages.extremes_summary import COMPONENTS, ModelSummary, of_model, summarise
 from tropocert.study.stages.extremes_tails import tails
 from tropocert.text import counted
@@ -63,6 +63,8 @@ def combine(network: Network, results: Results) -> None:
         results.findings.append(_trial_finding(model, bands, rules))
         if finding := slant_finding(network, model, bands, stations):
             results.findings.append(finding)
+        if warning := slant_warning(network.models[model].title, bands):
+            results.warnings.append(warning)
         _add_plots(plots, model, analysed)
     results.plots["extremes"] = plots | {"bands": _featured(plots["bands"])}
     _warn_of_short_records(results, rules)

@@ -11,6 +11,7 @@ import numpy as np
 
 from tropocert.analysis.extremes_daily import PERIOD_DAYS, PERIODS
 from tropocert.analysis.extremes_seasonal import BandModel, K
+from tropocert.analysis.paired import round_up
 from tropocert.arrays import Floats, Json
 from tropocert.evidence.checks import Check, Verdict
 from tropocert.protection.risk import K_V
@@ -79,15 +80,21 @@ def test(network: Network, published: Json) -> list[Check]:
     for model, parts in published["models"].items():
         stations = of_model(summaries, model)
         found: dict[str, list[tuple[Json, dict[str, Limit]]]] = {"bsm": [], "bcm": []}
+        uncovered = {form: set(stations) for form in found}
         for band in (parts.get(PUBLISHED_KEY) or {}).get("bands", []):
             records = members(band, stations, network.places)
             if bsm := band.get("bsm"):
                 limits = network.cached(seasonal_limits, records, from_published(bsm)) if records else {}
                 found["bsm"].append((band, limits))
+                uncovered["bsm"] -= records.keys()
             if (sigma_m := band.get("bcm_sigma_m")) is not None:
                 found["bcm"].append((band, constant_limits(records, sigma_m) if records else {}))
+                uncovered["bcm"] -= records.keys()
         checks += [
-            _check(model, form, kind, bands) for form, bands in found.items() if bands for kind in _CLAIMS
+            _check(model, form, kind, bands, len(uncovered[form]))
+            for form, bands in found.items()
+            if bands
+            for kind in _CLAIMS
         ]
     return checks
 
@@ -102,7 +109,9 @@ def _nearest_samples(records: Mapping[str, Component], sigma_by_day_m: Floats) -
     return nearest
 
 
-def _check(model: str, form: str, kind: str, bands: list[tuple[Json, dict[str, Limit]]]) -> Check:
+def _check(
+    model: str, form: str, kind: str, bands: list[tuple[Json, dict[str, Limit]]], uncovered: int
+) -> Check:
     heading = (f"{model}.{form}.{kind}", "extremes", f"Each {_TITLES[form]} {_CLAIMS[kind]}", _CRITERIA[kind])
     # A short record can break a model, but cannot show that it holds.
     tested = [
@@ -121,13 +130,15 @@ def _check(model: str, form: str, kind: str, bands: list[tuple[Json, dict[str, L
     if not failing:
         value = f"holds for {counted(len(tested), 'band model')}; least room at {where}"
     elif kind == "containment":
-        value = f"{where}, at {iso(least.time_s)} lies {least.beyond_m:.4g} m beyond Kσ"
+        value = f"{where}, at {iso(least.time_s)} lies {round_up(least.beyond_m):.4f} m beyond Kσ"
     else:
-        value = f"{where}, needs σ {1 / least.factor:.4g} times as large"
+        value = f"{where}, needs σ {round_up(1 / least.factor, 3):,.3f} times as large"
     if failing:
         value += f"; broken for {failing:,} of {counted(len(tested), 'band model')}"
     if untested:
         value += f"; too little data to test {untested:,} more"
+    if uncovered:
+        value += f"; {counted(uncovered, 'station')} with no band model"
     return Check(
         *heading,
         value,

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from tropocert.analysis.extremes_seasonal import BandModel, SeasonalSigma
 from tropocert.analysis.paired import round_up
 from tropocert.arrays import Json
 from tropocert.models.base import Place
+from tropocert.study.stages.bounds_published import Part
 from tropocert.study.stages.extremes_summary import Component, ModelSummary
 from tropocert.times import YEAR_DAYS
 
@@ -19,11 +20,7 @@ _LEAST_SIGMA_M = 1e-6
 _LARGEST = 1e12
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class Bsm(_Part):
+class Bsm(Part):
     """σ(D) = offset_m/5.199 + sigma_n·(mean_sigma_m + annual_m·cos θ + semiannual_m·cos 2θ),
     with θ = 2π(D − phase_day)/365.25 and D the day of the year."""
 
@@ -41,23 +38,25 @@ class Bsm(_Part):
         return self
 
 
-class Band(_Part):
+class Band(Part):
     """Applies from `lat_min_deg` up to but not including `lat_max_deg`; the north pole is included."""
 
-    lat_min_deg: float = Field(ge=-90, le=90)
-    lat_max_deg: float = Field(ge=-90, le=90)
+    lat_min_deg: float = Field(ge=-90, le=90, strict=True)
+    lat_max_deg: float = Field(ge=-90, le=90, strict=True)
     component: Literal["total", "hydrostatic", "wet"] = "total"
     bcm_sigma_m: float | None = Field(default=None, ge=_LEAST_SIGMA_M, le=_LARGEST, strict=True)
     bsm: Bsm | None = None
 
     @model_validator(mode="after")
-    def _south_first(self) -> Self:
+    def _testable(self) -> Self:
         if self.lat_min_deg >= self.lat_max_deg:
             raise ValueError("lat_min_deg must be below lat_max_deg")
+        if self.bcm_sigma_m is None and self.bsm is None:
+            raise ValueError("a band needs bcm_sigma_m or bsm, or there is nothing to test")
         return self
 
 
-class Published(_Part):
+class Published(Part):
     bands: list[Band]
 
 

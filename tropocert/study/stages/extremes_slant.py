@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from tropocert.analysis.extremes_seasonal import K, slant_sigma_m
+from tropocert.analysis.paired import round_up
 from tropocert.arrays import Floats, Json
 from tropocert.evidence.checks import Check
 from tropocert.models import mops_mapping
 from tropocert.models.base import Split
 from tropocert.study.network import Network
-from tropocert.study.stages.extremes_published import from_published
+from tropocert.study.stages.extremes_published import band_name, from_published
 from tropocert.study.stages.extremes_summary import ModelSummary
 from tropocert.text import counted
 from tropocert.times import DAY_S, from_iso, iso
@@ -43,6 +45,24 @@ def slant_rows(network: Network, model: str, bands: Sequence[Json]) -> list[Json
             for elevation, monthly_m in zip(ELEVATIONS_DEG, sigma_m.reshape(time_s.shape), strict=True)
         ]
     return rows
+
+
+def slant_warning(title: str, bands: Sequence[Json]) -> str | None:
+    """The equation takes the two parts as independent. Where they are not, it falls short of the total."""
+    totals_m = {band["lat_min_deg"]: band["bcm_sigma_m"] for band in bands if band["component"] == "total"}
+    shortfalls = []
+    for parts in _by_latitude(bands):
+        if "total" not in parts:
+            band = parts["wet"] | {"component": "total"}
+            zenith_m = math.hypot(*(part["bcm_sigma_m"] for part in parts.values()))
+            shortfalls.append((totals_m[band["lat_min_deg"]] / zenith_m, band_name(band)))
+    factor, name = max(shortfalls, default=(1.0, ""))
+    if factor <= 1:
+        return None
+    return (
+        f"{title}: the slant σ takes the hydrostatic and wet errors as independent, and at the zenith falls "
+        f"short of the model of {name}. Multiply it by {round_up(factor, 3):g} to cover that model."
+    )
 
 
 def slant_finding(

@@ -20,11 +20,12 @@ from tropocert.study.stages.protection_risk import (
     ModelSummary,
     Stations,
     in_group,
-    risk_check,
+    risk_finding,
     screened,
     summarise,
     test,
     verdict_of,
+    witnesses,
 )
 from tropocert.times import YEAR_DAYS, iso
 
@@ -40,7 +41,7 @@ _TITLES = {
     "unscreened": "This study's, before screening",
 }
 #: Other people's bounds, whose verdicts are findings.
-_JUDGED = {"lai2023": "Lai's bound", "mops": "The MOPS σ, correlated"}
+_JUDGED = {"lai2023": "Lai's bound", "mops": "The MOPS σ as an error common to all satellites"}
 #: Far more than two machines' arithmetic can differ by, so that a published bound passes on both.
 _HEADROOM_M = 1e-9
 _DRAWN_RHO = np.geomspace(0.1, 1000.0, 81)
@@ -125,18 +126,24 @@ def _analyse(
     }
     bounds = {name: _pair(bound) for name, bound in candidates.items() if bound}
     results.findings += [
-        risk_check(model, name, title, bounds[name], stations)
+        risk_finding(model, name, title, bounds[name], stations)
         for name, title in _JUDGED.items()
         if name in bounds
     ]
     # A band model answers only for its own band, where the extremes stage tests it.
-    trials = {name: (bound, stations) for name, bound in bounds.items() if name != "widest_bcm"}
+    heard = {name: witnesses(bound, stations) for name, bound in bounds.items() if name in _JUDGED}
+    trials = {
+        name: (bound, heard.get(name) or stations) for name, bound in bounds.items() if name != "widest_bcm"
+    }
     before = {
         key: sizes for key, one in summaries.items() if model in one and (sizes := one[model].unscreened)
     }
     if before and "overall" in bounds:
         trials["unscreened"] = (bounds["overall"], stations | before)
     risks = {name: _risk(*trial) for name, trial in trials.items()}
+    for name, members in heard.items():
+        if not members:
+            risks[name]["verdict"] = "insufficient_data"
     document = {
         "bounds": bounds,
         "risk": risks,

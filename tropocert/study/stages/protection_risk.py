@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from tropocert.analysis.paired import round_up
 from tropocert.arrays import Json
 from tropocert.evidence.checks import Check, Verdict
 from tropocert.protection.risk import K_V, Assessment, Magnitudes, assess, magnitudes
@@ -57,7 +58,9 @@ def test(network: Network, published: Json) -> list[Check]:
     for model, parts in published["models"].items():
         stations = screened(summaries, model)
         if overall := parts.get("overall"):
-            checks.append(risk_check(model, "overall", "The overall bound", overall, stations))
+            checks.append(
+                _check(model, "overall", _claim("The overall bound", overall), [(overall, stations)])
+            )
         if groups := parts.get("groups"):
             cases = [(group, in_group(network, stations, group)) for group in groups]
             claim = "Each latitude group's bound keeps the integrity risk"
@@ -65,9 +68,23 @@ def test(network: Network, published: Json) -> list[Check]:
     return checks
 
 
-def risk_check(model: str, part: str, title: str, bound: Json, stations: Stations) -> Check:
-    claim = f"{title} (β = {bound['beta_m']:g} m, σ = {bound['sigma_m']:g} m) keeps the integrity risk"
-    return _check(model, part, claim, [(bound, stations)])
+def risk_finding(model: str, part: str, title: str, bound: Json, stations: Stations) -> Check:
+    """The verdict on somebody else's bound."""
+    return _check(model, part, _claim(title, bound), [(bound, witnesses(bound, stations))])
+
+
+def witnesses(bound: Json, stations: Stations) -> Stations:
+    """The records that can speak against somebody else's bound.
+
+    A few samples are no distribution: a lone one just beyond σ would "break" a zero-mean model. So a short
+    record counts only if it lies beyond β + Kσ.
+    """
+    reach_m = bound["beta_m"] + K_V * bound["sigma_m"]
+    return {key: one for key, one in stations.items() if _is_long(one) or one.largest_m > reach_m}
+
+
+def _claim(title: str, bound: Json) -> str:
+    return f"{title} (β = {bound['beta_m']:g} m, σ = {bound['sigma_m']:g} m) keeps the integrity risk"
 
 
 def verdict_of(found: Assessment, stations: Stations) -> Verdict:
@@ -76,7 +93,11 @@ def verdict_of(found: Assessment, stations: Stations) -> Verdict:
 
 def _long_enough(stations: Stations) -> bool:
     """A short record can break a bound, but cannot show that it holds."""
-    return any(one.count.sum() >= FEWEST_SAMPLES for one in stations.values())
+    return any(map(_is_long, stations.values()))
+
+
+def _is_long(sizes: Magnitudes) -> bool:
+    return bool(sizes.count.sum() >= FEWEST_SAMPLES)
 
 
 def _sizes(residuals: Residuals) -> Magnitudes | None:
@@ -89,7 +110,8 @@ def _check(model: str, part: str, claim: str, cases: Sequence[tuple[Json, Statio
         result for bound, stations in cases if (result := assess(stations, bound["beta_m"], bound["sigma_m"]))
     ]
     if not found:
-        return Check(*heading, "no residuals", "insufficient_data", margin_unit="factor", model=model)
+        reason = f"no station has {FEWEST_SAMPLES} samples"
+        return Check(*heading, reason, "insufficient_data", margin_unit="factor", model=model)
     least = min(found, key=lambda one: one.factor)
     tested = {key: sizes for _, stations in cases for key, sizes in stations.items()}
     count = counted(len(tested), "station")
@@ -128,4 +150,4 @@ def _failure(least: Assessment) -> str:
         if ratio >= 1.01
         else "not provably under"
     )
-    return f"the risk at {least.station} is {size} the allowed; β lacks {least.shortfall_m:.4g} m"
+    return f"the risk at {least.station} is {size} the allowed; β lacks {round_up(least.shortfall_m):.4f} m"

@@ -14,6 +14,8 @@ from tropocert.text import counted
 
 __all__ = ["combine", "finish", "summarise"]
 
+_NAMED_STATIONS = 5
+
 
 def combine(network: Network, results: Results) -> None:
     summaries: dict[str, Summary] = network.summaries("screening")
@@ -42,6 +44,15 @@ def combine(network: Network, results: Results) -> None:
     }
     results.tables.update(tables)
     results.warnings += _warnings(network, screening)
+    if emptied := [key for key, summary in summaries.items() if _is_emptied(summary)]:
+        results.warnings.append(
+            f"Screening leaves no delay at {counted(len(emptied), 'station')}, which the bounds do not "
+            f"cover: {', '.join(emptied[:_NAMED_STATIONS])}{', …' if emptied[_NAMED_STATIONS:] else '.'}"
+        )
+
+
+def _is_emptied(summary: Summary) -> bool:
+    return sum(entry.rows_excluded == entry.rows for entry in summary.entries) == summary.days
 
 
 def _decisions(network: Network, summaries: dict[str, Summary]) -> list[Json]:
@@ -87,12 +98,18 @@ def _warnings(network: Network, screening: Json) -> Iterator[str]:
             yield f"The decision to {one['decision']} {one['station']} {one['span']} matches no data{why}."
     if unsigned := sum(not (one["name"] and one["date"]) for one in screening["decisions"]):
         yield f"The name or the date is missing from {counted(unsigned, 'recorded decision')}."
-    overruled = [
-        case for case in screening["cases"] if case["rows_excluded"] and case["automatic_verdict"] == "kept"
-    ]
-    if overruled:
+    if overruled := [case for case in screening["cases"] if case["rows_excluded"] and _may_be_real(case)]:
         worst = max(overruled, key=lambda case: abs(case["residual_m"]))
         yield (
-            f"Decisions exclude data of {counted(len(overruled), 'day')} that the rules would keep. "
-            f"Their largest residual is {worst['residual_m']:+.3f} m ({worst['station']} {worst['date']})."
+            f"Decisions exclude data of {counted(len(overruled), 'day')} that the rules would keep as "
+            f"possibly real weather. Their largest residual is {worst['residual_m']:+.3f} m "
+            f"({worst['station']} {worst['date']})."
         )
+
+
+def _may_be_real(case: Json) -> bool:
+    """A storm that nothing confirms is under review, not kept, and a decision could remove it unremarked."""
+    if case["automatic_verdict"] != "review":
+        return bool(case["automatic_verdict"] == "kept")
+    pointers = {evidence["points_to"] for evidence in case["evidence"].values()}
+    return case["triggers"] == ["threshold"] or "weather" in pointers
