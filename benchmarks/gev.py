@@ -1,7 +1,7 @@
 """Times a GEV fit with a 1,000-draw interval against pyextremes, on the same annual maxima in one run.
 
-    python -m venv /tmp/pyextremes && /tmp/pyextremes/bin/pip install pyextremes
-    python -m benchmarks.gev /tmp/pyextremes/bin/python
+    python -m venv build/peer && build/peer/bin/pip install pyextremes
+    python -m benchmarks.gev build/peer/bin/python
 
 pyextremes is not a dependency, so it runs in a Python of its own. It spreads its draws over processes, so
 both sides are measured in processor time, children included, and without their imports.

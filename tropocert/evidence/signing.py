@@ -15,7 +15,7 @@ from tropocert.errors import InputError
 from tropocert.evidence.dossier import open_pdf
 from tropocert.evidence.verification import Step
 
-_INSTALL = "Install it with: pip install 'tropocert[sign]'"
+_INSTALL = "Install the extra: pip install '.[sign]' in a clone."
 _UNSIGNED = "the PDF is not signed, so its hashes prove consistency and not authorship"
 
 

@@ -77,9 +77,6 @@ class Cache:
                     shutil.rmtree(other)
         return cls(folder)
 
-    def has(self, key: str) -> bool:
-        return self._path(key).is_file()
-
     def get(self, key: str) -> Any:
         """Raises KeyError if the entry is absent or damaged."""
         try:

@@ -10,7 +10,7 @@ from tropocert.cli.views.table import Table, number
 if TYPE_CHECKING:
     from tropocert.arrays import Json
 
-_WORDS = {"pass": "kept", "fail": "EXCEEDED", "insufficient_data": "insufficient data"}
+_WORDS = {"pass": "holds", "fail": "EXCEEDED", "insufficient_data": "insufficient data"}
 
 
 def tables(document: Json) -> list[Table]:

@@ -19,7 +19,7 @@ from tropocert.times import DAY_S, from_iso, iso_date
 _VERDICTS = {
     "kept": ("Kept", "#00795a", "o"),
     "review": ("Under review", "#c77700", "s"),
-    "excluded": ("Excluded", style.ALERT, "X"),
+    "excluded": ("Excluded", style.ALERT, "x"),
 }
 _WEATHER = {"pressure_hpa": "P (hPa)", "temperature_c": "T (°C)", "humidity_pct": "RH (%)"}
 _OTHER_SERIES = {
