@@ -27,6 +27,7 @@ reports: .venv/installed
 	for name in example real; do \
 	  mkdir -p reports/$$name && cp build/$$name/dossier.pdf build/$$name/bounds.json reports/$$name; \
 	done
+	$(BIN)/python scripts/picture_pages.py
 
 lock:
 	$(PYTHON) -m venv --clear build/lock
