@@ -114,3 +114,20 @@ def test_short_and_long_names_and_units_in_one_folder_are_one_station(folder):
     (folder / "more.csv").write_text("station,time,ztd\nabcd,2020-03-02 00:00,2.55\n")
     stations = api.analyse(folder, stages=["residuals"], jobs=1)["stations"]
     assert {key: station["n"] for key, station in stations.items()} == {"ABCD": 577}
+
+
+def test_an_archive_s_own_metadata_places_its_station(folder):
+    members = {
+        "Metadaten_Geographie_00001.txt": b"Stations_id;Stationshoehe;Geogr.Breite;Geogr.Laenge;von_datum\n"
+        b"1;11;53.5;10.0;19680101\n",
+        "produkt.txt": b"STATIONS_ID;MESS_DATUM;P0;eor\n1;2020011318;1001.5;eor\n",
+    }
+    (folder / "a.zip").write_bytes(samples.zipped(members))
+    assert api.inspect("a.zip")["files"][0]["stations"][0]["lat_deg"] == 53.5
+
+
+@pytest.mark.parametrize("given", ["in", "in/*.csv", "in/a.csv"])
+def test_an_absolute_path(folder, given):
+    (folder / "in").mkdir()
+    (folder / "in/a.csv").write_text(DELAYS)
+    assert [entry["file"] for entry in api.inspect(folder / given)["files"]] == [f"{folder}/in/a.csv"]

@@ -51,6 +51,7 @@ SAVED = {
     "spaces, no last newline": CLEAN.replace(",", " , ").strip(),
     "other headings and order": "By,Date,Site,From (UTC),To (UTC),Ticket,Action,Reason\n"
     "QA,2024-06-28,ABCD,2020-03-04,2020-03-05,17,exclude,Radôme changed\n",
+    "headings in words": "Station ID,Start Date,End date (UTC),Decision,Reason,Reviewer,Review date\n" + ROW,
     "pasted under a stub": decisions_stub([]) + CLEAN,
     "day first": dated("04.03.2020", "05.03.2020", "28.06.2024"),
     "month first": dated("3/4/2020", "3/5/2020", "6/28/2024"),
@@ -72,6 +73,11 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(way):
 )
 def test_a_file_may_decide_nothing(text):
     assert parse(text) == ()
+
+
+def test_a_lone_date_is_the_day_that_is_judged():
+    (decision,) = parse("station,date,decision,reason\nABCD,2020-03-04,keep,Storm\n")
+    assert (decision.span, decision.date) == ("2020-03-04", "")
 
 
 @pytest.mark.parametrize(
@@ -99,6 +105,10 @@ def test_a_span_includes_both_ends(start, end, span, seconds):
         (CLEAN.replace("Radôme ", "Radôme, "), 2, "8 cells"),
         (CLEAN.replace("reason", "remark"), 1, "no column 'reason'"),
         (CLEAN.replace("end", "from"), 1, "more than one column 'start'"),
+        (CLEAN.replace("end", "up to and including"), 2, "no column 'end'"),
+        (CLEAN.replace("start", "start (local)"), 1, "not in UTC"),
+        (CLEAN.replace("end", "end (UTC+2)"), 1, "not in UTC"),
+        (CLEAN.replace("Radôme", "Антенна").encode("cp1251"), 2, "code page"),
         (ROW, None, "no header"),
         (ROW + CLEAN, 1, "above the header"),
         (dated("3/4/2020", "", "6/7/2024"), 2, "may be 2020-03-04 or 2020-04-03"),

@@ -22,6 +22,12 @@ def test_a_study_as_people_save_it(encoding):
     assert parsed(text, encoding) == parsed(CLEAN)
 
 
+def test_settings_as_people_type_them():
+    typed = 'paths = "a"\nformat = "CSV"\ndate_order = "DMY"\nmissing = -999\nstation = 94578'
+    clean = 'paths = ["a"]\nformat = "table"\ndate_order = "dmy"\nmissing = [-999]\nstation = "94578"'
+    assert parsed(f"[[reference]]\n{typed}") == parsed(f"[[reference]]\n{clean}")
+
+
 @pytest.mark.requirement("RUN-6")
 @pytest.mark.parametrize(
     ("old", "new", "message"),
@@ -38,6 +44,10 @@ def test_a_study_as_people_save_it(encoding):
         ('"delays"', '"C:\\data"', "single quotes"),
         ('"Zürich"', "“Zürich”", "curly"),
         ("threshold_m = 0.3", 'models = ["unb3"]', "top of the file"),
+        ("threshold_m = 0.3", 'height_kind = "msl"', "beside its `paths`"),
+        ("threshold_m = 0.3", 'on_broken = "stop"', "under [inputs]"),
+        ('"Zürich"', "Zürich", "quotation marks"),
+        ('["delays"]', '["delays"]\ncolumns = ["time"]', "a table like { key = value }"),
         ('[[reference]]\npaths = ["delays"]', "", "Add a [[reference]]"),
     ],
 )

@@ -36,7 +36,8 @@ def inspect(
     year: Annotated[int | None, Option(metavar="YYYY", help="For files that give only the day.")] = None,
     date_order: Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="How to read 01/02/2024.")] = None,
     time_format: Annotated[
-        str | None, Option(metavar="PATTERN", help="A strptime pattern, or mjd, jd, excel, unix, gps, j2000.")
+        str | None,
+        Option(metavar="PATTERN", help="A strptime pattern, or mjd, jd, excel, unix, unix_ms, gps, j2000."),
     ] = None,
     utc_offset_h: Annotated[float | None, Option(metavar="HOURS", help="Local time minus UTC.")] = None,
     height_kind: Annotated[
@@ -90,7 +91,8 @@ def inspect(
         console.show_tables(tables(found))
     for message in problems(found):
         console.warn(message, "error")
-    if any("`" in (problem["cure"] or "") for problem in found["problems"]):
+    cures = " ".join({problem["cure"] or "" for problem in found["problems"]})
+    if any(f"`{key}`" in cures for key in (*inspection.ReadingSettings.__annotations__, "stations")):
         console.warn("here a setting is an option: `date_order` is --date-order, and so on.", "note")
     if found["problems"]:
         raise typer.Exit(2)

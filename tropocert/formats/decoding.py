@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 
 from tropocert.errors import InputError
 from tropocert.formats.base import Document
@@ -14,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: Western text seldom has three such letters in a row. The second pattern is a letter of UTF-8.
+_GARBLED = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][\xa1-\xbf]")
 _HEAD_BYTES = 16_384
 #: Windows-1252, with its five unassigned bytes read as Latin-1 reads them.
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
@@ -65,6 +68,14 @@ def is_guessed(document: Document, encoding: str | None) -> bool:
     except UnicodeDecodeError:
         return True
     return False
+
+
+def refuse_garbled(document: Document) -> None:
+    """For a file with no `encoding` setting, whose words go into the dossier."""
+    if is_guessed(document, None) and (match := _GARBLED.search(text := decode(document))):
+        cause = f"the text at '{match[0]}' is in a code page that the file does not state"
+        line = text.count("\n", 0, match.start()) + 1
+        raise InputError(cause, document.name, line, "Save the file as UTF-8.")
 
 
 def _marked(data: bytes) -> str | None:

@@ -53,7 +53,7 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
         latest = {site.code: site for _, site in sorted(places, key=lambda place: place[0]) if site}
         return Reading(FORMAT, sites=list(latest.values()), notes=["The station's latest position is used."])
     if _is_metadata(document):
-        return Reading(FORMAT, notes=["A metadata file, which holds no weather."])
+        return Reading(FORMAT, notes=["Metadata files hold no weather, and are passed over."])
     rows = named_rows(document, text, ("stations_id", "mess_datum"), ";")
     reading = gathered(FORMAT, parsed(document, rows, partial(_report, round(options.utc_offset_h * HOUR_S))))
     if any(series.time_s.min() < _ALL_UTC_FROM_S for series in reading.series):

@@ -2,32 +2,33 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from tropocert.arrays import Floats, Ints, Mask
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Series, Site
-from tropocert.formats.decoding import is_guessed
-from tropocert.formats.delay_rows import NO_DELAY, is_delay, rows_by_station, set_aside, station_of
+from tropocert.formats.delay_rows import NO_DELAY, is_delay, rows_by_station, set_aside
 from tropocert.formats.table_body import Body, read_body
 from tropocert.formats.table_columns import WEATHER
 from tropocert.formats.table_epochs import epochs_s
-from tropocert.formats.table_header import find_header
-from tropocert.formats.table_names import UNITS, station_code
+from tropocert.formats.table_header import find_header, find_roles
+from tropocert.formats.table_names import UNITS
 from tropocert.formats.table_positions import positions
+from tropocert.formats.table_stations import station_names
 from tropocert.formats.table_units import converted, stated_unit, unit_of
 from tropocert.formats.weather_rows import add_series
 from tropocert.models.geodesy import wrapped_lon_deg
+from tropocert.times import DAY_S
 
 FORMAT = "table"
 ROLES: tuple[Role, ...] = ("delay", "weather", "stations")
 
-_CODE_IN_NAME = re.compile(r"(?i)^([a-z0-9]{4}(?:\d\d[a-z]{3})?)(?![a-z0-9])")
 _NO_WEATHER = (-99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, 9999.0, 9999.9, 99999.0)
 #: Rounding apart, the parts of a delay add up to it.
 _PARTS_AGREE_M = 0.005
+#: Two solutions may share an epoch. So many rows of each have lost a part of their time.
+_ROWS_AN_EPOCH = 3
 #: Rows of one station whose positions round alike, in degrees and metres, are one series.
 _SAME_PLACE = (0.001, 0.001, 2.0)
 
@@ -38,7 +39,7 @@ def sniff(head: str, document: Document) -> bool:
 
 
 def roles(document: Document, options: ReadOptions) -> tuple[Role, ...]:
-    return find_header(document, options, None).roles()
+    return find_roles(document, options)
 
 
 def read(document: Document, role: Role, options: ReadOptions) -> Reading:
@@ -48,7 +49,7 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
         raise body.error("the table has a header but no rows", None, "Export it again, or leave it out.")
     reading = Reading(FORMAT, body.skipped.total(), body.skipped, notes=body.notes)
     reading.simulated = "SIMULATED" in header.preamble
-    stations = _stations(document, body)
+    stations = station_names(document, body, role)
     used = np.ones(len(body.lines), bool)
     _drop(reading, used, np.array([not name for name in stations]), "no station")
     sites = _sites(body, role, stations)
@@ -60,6 +61,7 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
         return reading
     time_s = epochs_s(body)
     _drop(reading, used, np.isnan(time_s), "no time")
+    _check_time_of_day(body, stations, time_s, used)
     if role == "weather":
         table = _weather(body)
         for station, site, rows in _groups(stations, sites, used):
@@ -81,23 +83,17 @@ def _drop(reading: Reading, used: Mask, rows: Mask, reason: str) -> None:
     used &= ~rows
 
 
-def _stations(document: Document, body: Body) -> list[str]:
-    options = body.options
-    if "station" not in body.columns:
-        if not (options.station or options.station_from_name):
-            body.notes.append("The station is taken from the start of the file's name.")
-        return [station_of(document, options, _CODE_IN_NAME)] * len(body.lines)
-    cells = body.cells["station"]
-    names = {cell: station_code(cell) for cell in set(cells)}
-    if not any(names.values()):
-        raise body.error(
-            f"{body.label('station')} is empty", None, "Fill it in, or delete it and set `station`."
-        )
-    foreign = [row for row, cell in enumerate(cells) if not names[cell].isascii()][:1]
-    if foreign and body.header.grid.delimiter and is_guessed(document, options.encoding):
-        cause = f"the station '{cells[foreign[0]][:30]}' is in a code page that the file does not state"
-        raise body.error(cause, foreign[0], 'Set `encoding`, such as "cp1252", or save the file as UTF-8.')
-    return [names[cell] for cell in cells]
+def _check_time_of_day(body: Body, stations: list[str], time_s: Floats, used: Mask) -> None:
+    """Else the rows of a day or an hour would pass for repeats of one epoch, and all but one be set aside."""
+    hourly = "hour" in body.columns and "minute" not in body.columns
+    step_s, span, part = (3600, "hour", "minute") if hourly else (DAY_S, "day", "time of day")
+    if not used.any() or np.ptp(time_s[used] % step_s):
+        return
+    epochs = {(stations[row], time_s[row]) for row in np.flatnonzero(used)}
+    if len(epochs) > 1 and used.sum() >= _ROWS_AN_EPOCH * len(epochs):
+        cause = f"a station has several rows each {span}, but no column is known to hold the {part}"
+        cure = "Name it in `columns`, like columns = { date = 1, time = 2 }, or as hour, minute or second."
+        raise body.error(cause, None, cure)
 
 
 def _sites(body: Body, role: Role, stations: list[str]) -> list[Site | None]:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, ReadOptions, Role
-from tropocert.formats.table_names import QUANTITIES, TIME_PARTS, recognise, squeezed, unit_in
+from tropocert.formats.table_names import QUANTITIES, TIME_PARTS, is_predicted, recognise, squeezed, unit_in
 from tropocert.text import suggestion
 
-_POSITION = ("lat", "lon", "height", "x", "y", "z")
+_POSITION = ("lat", "lon", "north_south", "east_west", "height", "x", "y", "z")
 WEATHER = ("pressure", "sea_level_pressure", "temperature", "dew_point", "humidity", "wind", "rain")
 #: The quantities that each role reads.
 WANTED: dict[Role, tuple[str, ...]] = {
@@ -18,6 +19,8 @@ WANTED: dict[Role, tuple[str, ...]] = {
     "weather": ("station", *TIME_PARTS, *_POSITION, *WEATHER),
     "stations": ("station", *_POSITION),
 }
+_TIMES = ({"time"}, {"date"}, {"mjd"}, {"doy"}, {"year", "month", "day"}, {"gps_week", "second_of_week"})
+_MM_AFTER = {"yyyy": "month", "year": "month", "yr": "month", "hh": "minute"}
 #: The `columns` setting by quantity: the heading or position, and the unit that a key such as ztd_mm carries.
 Named = dict[str, tuple[str | int, str | None]]
 
@@ -39,7 +42,7 @@ def lacking(columns: Collection[str], role: Role) -> list[str]:
             ("station", "x", "y", "z") if have >= {"x", "y", "z"} else ("station", "lat", "lon", "height")
         )
         return [name for name in needed if name not in have]
-    timed = have & {"time", "date", "mjd", "doy"} or have >= {"year", "month", "day"}
+    timed = any(parts <= have for parts in _TIMES)
     if role == "delay":
         return ["time"] * (not timed) + ["ztd"] * ("ztd" not in have and not have >= {"zhd", "zwd"})
     return ["time"] * (not timed) + ["pressure"] * have.isdisjoint(WEATHER)
@@ -85,10 +88,34 @@ def columns_of(cells: list[str], named: Named) -> dict[str, Column]:
             ranks[name.quantity], columns[name.quantity] = name.rank, Column(at, cell, name.unit)
         elif name.rank == best:
             columns[name.quantity] = replace(columns[name.quantity], rival=cell)
+    _by_neighbours(cells, columns)
+    if "ztd" in columns and "ztd" not in named:
+        columns["ztd"] = _with_rival(cells, columns)
     # Of several sigmas, the delay's is the one that follows it.
     if {"ztd", "sigma"} <= columns.keys() and columns["sigma"].at == columns["ztd"].at + 1:
         columns["sigma"] = replace(columns["sigma"], rival=None)
     return columns
+
+
+def _by_neighbours(cells: list[str], columns: dict[str, Column]) -> None:
+    """Headings that the others explain: mm after the year or the hour, and a day that stands for a date."""
+    for at, (before, cell) in enumerate(pairwise(cells[:1000]), 1):
+        if cell.lower() == "mm" and (quantity := _MM_AFTER.get(before.lower())):
+            columns.setdefault(quantity, Column(at, cell))
+    if "day" in columns and columns.keys().isdisjoint(("year", "month", "date", "time", "mjd", "doy")):
+        columns["date"] = columns.pop("day")
+
+
+def _with_rival(cells: list[str], columns: dict[str, Column]) -> Column:
+    """A measured delay beside a model's: taken for the other, either would make the model look perfect."""
+    ztd = columns["ztd"]
+    taken = {column.at for column in columns.values()}
+    for at, cell in enumerate(cells[:1000]):
+        name = recognise(cell)
+        is_total = name.quantity == "ztd" if name else "ztd" in squeezed(cell) and is_predicted(ztd.heading)
+        if at not in taken and is_total and is_predicted(cell) != is_predicted(ztd.heading):
+            return replace(ztd, rival=cell)
+    return ztd
 
 
 def _is_settled(quantity: str, named: Collection[str]) -> bool:

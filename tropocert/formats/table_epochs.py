@@ -11,20 +11,22 @@ import numpy as np
 
 from tropocert.arrays import Floats, Mask
 from tropocert.formats import table_times
+from tropocert.formats.delay_rows import GPS_TIME
 from tropocert.formats.table_body import Body
 from tropocert.formats.table_names import UNITS, squeezed
 from tropocert.formats.table_numbers import is_blank, plain
-from tropocert.formats.table_times import ORDERS, Stamp
+from tropocert.formats.table_times import ORDERS, Stamp, zone_offset_s
 from tropocert.times import DAY_S, from_iso, iso_date, year_start_s
 
 T = TypeVar("T")
 
 #: Values of `time_format` for times that are numbers: (the time of zero, seconds in one).
-_COUNTS = {
+_COUNTS: dict[str, tuple[float, float]] = {
     "mjd": (from_iso("1858-11-17"), DAY_S),
     "jd": (from_iso("1858-11-17") - 2_400_000.5 * DAY_S, DAY_S),
     "excel": (from_iso("1899-12-30"), DAY_S),
     "unix": (0, 1),
+    "unix_ms": (0, 0.001),
     "gps": (from_iso("1980-01-06"), 1),
     "j2000": (from_iso("2000-01-01T12:00:00"), 1),
 }
@@ -43,10 +45,13 @@ def epochs_s(body: Body) -> Floats:
     named = {squeezed(key) for key in options.columns}
     texts: list[str] = [name for name in ("date", "time") if name in have]
     in_parts = "doy" in have or have >= {"year", "month", "day"}
-    if "mjd" in have and ("mjd" in named or not texts):
-        time_s = _from_count(body.numbers("mjd"), "mjd") - offset_s
-    elif in_parts and (named & {"doy", "day"} or not texts or (texts == ["time"] and _is_clock(body))):
-        time_s = _from_parts(body) - offset_s
+    undated = not texts or (texts == ["time"] and _is_clock(body))
+    if "mjd" in have and ("mjd" in named or undated):
+        time_s = _within_day(body, _from_count(body.numbers("mjd"), "mjd")) - offset_s
+    elif in_parts and (named & {"doy", "day"} or undated):
+        time_s = _within_day(body, _from_parts(body)) - offset_s
+    elif have >= {"gps_week", "second_of_week"} and ("gpsweek" in named or undated):
+        time_s = _from_week(body)
     else:
         time_s = _from_text(body, texts, offset_s)
     wrong = (time_s < year_start_s(_YEARS[0])) | (time_s >= year_start_s(_YEARS[1]))
@@ -56,15 +61,30 @@ def epochs_s(body: Body) -> Floats:
 
 
 def _offset_s(body: Body) -> int:
-    """A heading such as 'time (local)' must not be read as UTC."""
+    """A heading such as 'time (local)', or a column of time zones, must not be read as UTC."""
     offset_s = round(body.options.utc_offset_h * 3600)
-    for name in body.columns.keys() & {"time", "date", "hour"}:
+    clocks: list[str] = [name for name in ("time", "date", "hour") if name in body.columns]
+    zones = {cell: "time_zone" for cell in body.cells.get("time_zone", ()) if cell not in ("", "0")}
+    for name in clocks:
         column = body.columns[name]
-        zone = "local" if "local" in column.heading.lower() else column.unit or ""
-        known = squeezed(zone) in (*UNITS[name], *_COUNTS) or _SPELLING.fullmatch(zone)
-        if not known and not offset_s and not _has_offsets(body.cells[name]):
-            cause = f"the times of {body.label(name)} are not said to be UTC"
-            raise body.error(cause, None, "Set `utc_offset_h`, or write UTC in the heading.")
+        zone = column.unit or ""
+        if squeezed(zone) in (*UNITS[name], *_COUNTS) or _SPELLING.fullmatch(zone):
+            zone = ""
+        if zone := zone or "local" * ("local" in column.heading.lower()):
+            zones[zone] = name
+    if not zones or any(_has_offsets(body.cells[name]) for name in clocks):
+        return offset_s
+    if len(set(body.cells.get("time_zone", ())) - {""}) > 1 and set(map(zone_offset_s, zones)) != {0}:
+        raise body.error("the time zone changes within the table", None, "Write times with their offsets.")
+    for zone, name in zones.items():
+        stated_s = zone_offset_s(zone)
+        if stated_s is None and not offset_s:
+            cause = f"the times are not said to be UTC: {body.label(name)} has '{zone[:30]}'"
+            raise body.error(cause, None, "Set `utc_offset_h`, or write UTC or the like of UTC+2 there.")
+        if stated_s is not None and offset_s not in (0, stated_s):
+            cause = f"the offset from UTC is {offset_s / 3600:g} h, but {body.label(name)} has '{zone[:30]}'"
+            raise body.error(cause, None, "Mend whichever is wrong: the table or `utc_offset_h`.")
+        offset_s = stated_s or offset_s
     return offset_s
 
 
@@ -121,10 +141,23 @@ def _from_parts(body: Body) -> Floats:
     start = np.nan_to_num(first).astype(np.int64).astype("M8[M]")
     start_s, end_s = (edge.astype("M8[s]").astype(np.int64) for edge in (start, start + months))
     _require(body, np.isnan(first) | ((day >= 1) & (day < 1 + (end_s - start_s) / DAY_S)), day, "day")
-    time_s = _on_the_minute(np.where(np.isnan(first), np.nan, start_s) + (day - 1) * DAY_S)
-    if "time" in body.columns and _is_clock(body):
-        return time_s + _clocks_s(body)
-    return time_s if (day % 1 > 0).any() else time_s + _time_of_day_s(body)
+    return _on_the_minute(np.where(np.isnan(first), np.nan, start_s) + (day - 1) * DAY_S)
+
+
+def _within_day(body: Body, day_s: Floats) -> Floats:
+    """Whole days take their time of day from the other columns."""
+    if (day_s % DAY_S > 0).any():
+        return day_s
+    return day_s + (_clocks_s(body) if "time" in body.columns and _is_clock(body) else _time_of_day_s(body))
+
+
+def _from_week(body: Body) -> Floats:
+    week, second = body.numbers("gps_week"), body.numbers("second_of_week")
+    # A receiver may count weeks modulo 1024, which would put today's data before 1999.
+    _require(body, (week >= 1024) & (week % 1 == 0), week, "full GPS week")
+    _require(body, (second >= 0) & (second <= 7 * DAY_S), second, "second of the week")
+    body.notes.append(GPS_TIME)
+    return _from_count(week * 7 * DAY_S + second, "gps")
 
 
 def _clocks_s(body: Body) -> Floats:
@@ -164,15 +197,18 @@ def _from_text(body: Body, names: list[str], offset_s: int) -> Floats:
         if kind not in _COUNTS or (kind == "gps" and not pattern):
             cure = f"Set `time_format` to one of {', '.join(_COUNTS)}, or to a pattern such as %Y%j."
             raise body.error(f"the time '{first[:30]}' is a bare number", 0, cure)
-        time_s = _from_count(body.numbers(names[0]), kind) - (offset_s if kind != "unix" else 0)
-        return time_s + _clocks_s(body) if len(names) == 2 else time_s
+        time_s = _from_count(body.numbers(names[0]), kind)
+        if len(names) == 2 or "hour" in body.columns:
+            time_s = _within_day(body, time_s)
+        return time_s - (0 if "unix" in kind else offset_s)
     if len(names) == 2:
         cells = [_joined(date, clock) for date, clock in zip(body.cells["date"], cells, strict=True)]
     if pattern:
         times = _each(
             body, cells, lambda cell: table_times.by_pattern(cell, pattern, offset_s) if cell else None
         )
-        return np.array([times[cell] for cell in cells], float)
+        time_s = np.array([times[cell] for cell in cells], float)
+        return time_s if ((time_s + offset_s) % DAY_S > 0).any() else time_s + _time_of_day_s(body)
     if (quick := _from_iso(cells, offset_s)) is not None:
         return quick
     stamps = _each(body, cells, lambda cell: None if is_blank(cell) else table_times.stamp(cell))

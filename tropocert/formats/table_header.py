@@ -11,10 +11,13 @@ from tropocert.formats.base import Document, ReadOptions, Role
 from tropocert.formats.table_cells import SPACES, Grid, Row, grids
 from tropocert.formats.table_columns import WANTED, Column, Named, columns_of, lacking, named_columns
 from tropocert.formats.table_names import UNITS, squeezed, unit_in
+from tropocert.formats.table_numbers import is_blank
 
 _SEARCHED_ROWS = 200
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?[.,]?\d")
 _CLOCK = re.compile(r"\s*\d\d?:\d\d")
+#: From 1.5 to 2.8 m, in metres or millimetres.
+_LIKE_A_DELAY = re.compile(r"1[.,][5-9]\d*|2[.,][0-7]\d*|(?:1[5-9]|2[0-7])\d\d(?:[.,]\d*)?")
 _EXAMPLES: dict[Role | None, str] = {
     "stations": "{ station = 1, lat = 2, lon = 3, height = 4 }",
     "weather": "{ time = 1, pressure = 2 }",
@@ -38,8 +41,39 @@ class Header:
         return tuple(role for role in found if role != "stations") or found
 
 
-def find_header(document: Document, options: ReadOptions, role: Role | None) -> Header:
-    """The header that serves `role`, or any role if that is None."""
+def find_header(document: Document, options: ReadOptions, role: Role) -> Header:
+    found = _headers(document, options, role)
+    if len(found) > 1:
+        cause = f"the sheets {' and '.join(repr(header.grid.sheet) for header in found)} each hold a table"
+        raise InputError(cause, document.name, cure="Set `sheet`, in one source for each sheet.")
+    return found[0]
+
+
+def find_roles(document: Document, options: ReadOptions) -> tuple[Role, ...]:
+    """Of all its sheets. Delays under an unknown heading must not let a table pass for weather or a list."""
+    headers = _headers(document, options, None)
+    found = {role for header in headers for role in header.roles()}
+    for header in headers if "delay" not in found and not options.columns else ():
+        if (at := _like_delays(header)) is not None:
+            cause = f"column '{header.cells[at][:40]}' looks like zenith delays, but its heading is not known"
+            cure = f"Set columns = {{ ztd = {at + 1} }}. If it is not, list the file in a study file."
+            raise InputError(cause, document.name, header.line, cure)
+    return tuple(role for role in WANTED if role in found)
+
+
+def _like_delays(header: Header) -> int | None:
+    if "time" in lacking(header.columns, "delay"):
+        return None
+    rows = [cells for line, cells in _top(header.grid) if line > header.line and not is_comment(cells)]
+    for at in sorted(set(range(len(header.cells[:1000]))) - {one.at for one in header.columns.values()}):
+        cells = {cell.strip() for row in rows for cell in row[at : at + 1] if not is_blank(cell.strip())}
+        if len(cells) > 5 and sum(bool(_LIKE_A_DELAY.fullmatch(cell)) for cell in cells) > 0.9 * len(cells):
+            return at
+    return None
+
+
+def _headers(document: Document, options: ReadOptions, role: Role | None) -> list[Header]:
+    """Those that serve `role`, or any role if that is None: one at least, and one a sheet at most."""
     named = named_columns(document, options)
     roles = [role] if role else list(WANTED)
     tops = [(grid, _top(grid)) for grid in grids(document, options)]
@@ -50,18 +84,15 @@ def find_header(document: Document, options: ReadOptions, role: Role | None) -> 
             if named.keys() <= header.columns.keys() and any(
                 not lacking(header.columns, one) for one in roles
             ):
-                found.append(_with_clock(_with_units(header, top), top))
+                found.append(_with_clock(_with_units(_without_row_numbers(header, top, named), top), top))
                 break
             if len(header.columns) > (len(nearest.columns) if nearest else 0) and _heads_numbers(header, top):
                 nearest = header
         if found and grid.delimiter:
             break
-    if len(found) > 1:
-        cause = f"the sheets {' and '.join(repr(header.grid.sheet) for header in found)} each hold a table"
-        raise InputError(cause, document.name, cure="Set `sheet`, in one source for each sheet.")
     if not found:
         raise _no_header(document, tops, nearest, named, role)
-    return found[0]
+    return found
 
 
 def _top(grid: Grid) -> list[Row]:
@@ -121,6 +152,20 @@ def _is_data(cells: list[str], numbered: dict[str, int]) -> bool:
     return any(_STARTS_AS_NUMBER.match(cell) for cell in values)
 
 
+def _without_row_numbers(header: Header, top: list[Row], named: Named) -> Header:
+    """A database's `id` counts the rows of a time series, and names no station."""
+    column = header.columns.get("station")
+    if not column or "station" in named or squeezed(column.heading) != "id" or "stations" in header.roles():
+        return header
+    ids = [cell.strip() for line, cells in top if line > header.line for cell in cells[column.at :][:1]][:5]
+    if len(ids) < 3 or not all(len(cell) < 20 and cell.isdecimal() for cell in ids):
+        return header
+    if any(int(cell) - int(ids[0]) != row for row, cell in enumerate(ids)):
+        return header
+    others = ["" if at == column.at else cell for at, cell in enumerate(header.cells)]
+    return replace(header, columns=columns_of(others, named))
+
+
 def _with_units(header: Header, top: list[Row]) -> Header:
     """Take in a row of units under the header."""
     line, cells = next((row for row in top if row[0] > header.line), (0, ["0"]))
@@ -175,6 +220,8 @@ def _no_header(
             return InputError(
                 f"no column is headed '{absent[0]}': they are {headings}", document.name, nearest.line, cure
             )
+        if "!" in document.name and nearest.roles():
+            cure = f"{cure} If the archive holds several kinds of table, unpack it instead."
         needs = min((lacking(nearest.columns, one) for one in ([role] if role else WANTED)), key=len)
         cause = f"no column is known to hold {' or '.join(needs)}" + (
             f": they are {headings}" if headings else ""

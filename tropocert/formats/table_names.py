@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from functools import cache
@@ -22,7 +23,10 @@ def _scales(**factors: float) -> Scales:
 
 _LENGTH = _scales(m_metre_metres_meter_meters=1, cm=0.01, mm_millimetres_millimeters=0.001)
 _HEIGHT = _LENGTH | _scales(km=1000, ft_feet=0.3048)
-_ANGLE = _scales(deg_degree_degrees_dd_decimaldegrees_degn_dege_degreesnorth_degreeseast_n_e_dms=1)
+_ANGLE = _scales(
+    deg_degree_degrees_dd_decimaldegrees_degn_dege_degreesnorth_degreeseast_n_e_dms=1,
+    rad_radians=180 / math.pi,
+)
 _PRESSURE = _scales(hpa_mb_mbar=1, pa=0.01, kpa=10, inhg=33.8639, mmhg=1.333224)
 _TEMPERATURE = {
     **_scales(c_degc_celsius=1),
@@ -41,31 +45,41 @@ UNITS: dict[str, Scales] = {
     "rain": _scales(mm=1, cm=10, inch_in_inches=INCH_MM),
     "wind": _scales(ms_mps=1, kt_kn_knots=KNOT_M_S, kmh_kph=1 / 3.6, mph=0.44704),
 }
-TIME_PARTS = ("time", "date", "mjd", "year", "month", "day", "doy", "hour", "minute", "second")
+TIME_PARTS = (
+    *("time", "date", "mjd", "year", "month", "day", "doy", "hour", "minute", "second"),
+    *("gps_week", "second_of_week", "time_zone"),
+)
 
 #: Spelled without spaces or punctuation. Names after a bar count only where none before it is in the header.
 _NAMES = {
     "station": "station site stationid siteid stationcode sitecode code stat sta stn marker estacion estacao "
-    "| id stationname sitename markername | name",
+    "| id stationname sitename markername gnssstation 4charid 4charcode | name",
     "time": "datetime dateandtime timestamp epoch fechahora datahora utctime "
-    "| time utc zeit uhrzeit hora heure timeofday tiempo localtime timelocal",
-    "date": "date fecha datum",
+    "| time utc zeit uhrzeit hora heure timeofday tiempo localtime timelocal "
+    "| gpstime gpst gpsepoch utcdatetime obstime observationtime validtime unixtime hhmm hhmmss",
+    "date": "date fecha datum | yyyymmdd",
     "mjd": "mjd modifiedjuliandate",
     "year": "year yyyy yr",
-    "month": "month",
-    "day": "day",
+    "month": "month | mon",
+    "day": "day | dd",
     "doy": "doy dayofyear",
     "hour": "hour hr hh",
     "minute": "minute | min",
-    "second": "second seconds sec sod secondofday secondsofday | times",
+    "second": "second seconds sec sod secondofday secondsofday | times ss",
+    "gps_week": "gpsweek | week",
+    "second_of_week": "secondofweek secondsofweek timeofweek sow tow gpssow gpstow",
+    "time_zone": "timezone tz utcoffset",
     "ztd": "ztd trotot zpd tzd zenithtotaldelay totalzenithdelay zenithtroposphericdelay zenithpathdelay "
-    "| zenithdelay totaldelay predictedztd ztdpredicted modelztd ztdmodel | delay total",
-    "sigma": "sigmaztd ztdsigma sigztd ztdsig ztdstd ztdstddev ztderror ztderr ztduncertainty "
-    "| sigma stddev stdev std rmserror rms formalerror uncertainty",
+    "| zenithdelay totaldelay {measured} {predicted} | delay total troptotal tropdelay tropodelay "
+    "troposphericdelay",
+    "sigma": "sigmaztd ztdsigma sigztd ztdsig ztdstd ztdstddev ztderror ztderr ztduncertainty ztdrms "
+    "| sigma σ stddev stdev std rmserror rms formalerror uncertainty",
     "zhd": "zhd trodry zenithhydrostaticdelay hydrostaticdelay drydelay | hydrostatic",
     "zwd": "zwd trowet zenithwetdelay wetdelay | wet",
     "lat": "lat latitude latitud breite",
     "lon": "lon long lng longitude longitud laenge lange",
+    "north_south": "northsouth ns latdir lathem lathemisphere | hemisphere",
+    "east_west": "eastwest ew we londir lonhem lonhemisphere",
     "height": "{ellipsoidal} | {msl} | height hgt ht h | elevation elev altitude alt altura hoehe hohe",
     "x": "x ecefx xecef stax",
     "y": "y ecefy yecef stay",
@@ -94,6 +108,11 @@ _HEIGHT_KINDS: dict[HeightKind, tuple[str, ...]] = {
     ),
     "msl": ("msl", "amsl", "asl", "masl", "ortho", "orthometric", "sealevel", "abovesealevel", "abovemsl"),
 }
+_DELAY_KINDS = {
+    "measured": ("gnss", "gps", "ppp", "est", "estimate", "estimated", "obs", "observed", "measured"),
+    "predicted": ("model", "modelled", "modeled", "predicted"),
+}
+_OF_STATION = re.compile(r"^(?:station|site|sta|antenna)(?=lat|lon|height|hgt|elev|alt)")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 
 
@@ -116,15 +135,17 @@ def station_code(cell: str) -> str:
 
 @cache
 def _vocabulary() -> dict[str, Name]:
-    heights = {
+    kinds: dict[str, str] = {
         kind: " ".join(f"{word}{mark} {mark}{word}" for word in _HEIGHT_WORDS for mark in marks)
         for kind, marks in _HEIGHT_KINDS.items()
     }
-    heights["ellipsoidal"] += " hae"
+    kinds["ellipsoidal"] += " hae"
+    for kind, marks in _DELAY_KINDS.items():
+        kinds[kind] = " ".join(f"ztd{mark} {mark}ztd" for mark in marks)
     bare = {
         name: Name(quantity, rank, None)
         for quantity, tiers in _NAMES.items()
-        for rank, tier in enumerate(tiers.format(**heights).split("|"))
+        for rank, tier in enumerate(tiers.format(**kinds).split("|"))
         for name in tier.split()
     }
     with_units = {
@@ -134,18 +155,32 @@ def _vocabulary() -> dict[str, Name]:
         for joint in ("", "in")
         if len(name + unit) > 2 or found.quantity in ("height", "temperature", "x", "y", "z")
     }
-    return with_units | bare
+    # As in 'Elevation (m MSL)'.
+    before_kind = {
+        f"{word}{unit}{mark}": bare[word + mark]._replace(unit=unit)
+        for word in _HEIGHT_WORDS
+        for unit in ("m", "ft")
+        for marks in _HEIGHT_KINDS.values()
+        for mark in marks
+    }
+    return before_kind | with_units | bare
+
+
+def _known(heading: str) -> Name | None:
+    return _vocabulary().get(_OF_STATION.sub("", squeezed(heading)))
 
 
 def recognise(heading: str) -> Name | None:
     """What a column holds. Unknown words in brackets are kept as its unit, to be refused later."""
-    if found := _vocabulary().get(squeezed(heading)):
+    if found := _known(heading):
         return found
-    if (brackets := _BRACKETS.search(heading[:200])) and (
-        found := _vocabulary().get(squeezed(heading[: brackets.start()]))
-    ):
+    if (brackets := _BRACKETS.search(heading[:200])) and (found := _known(heading[: brackets.start()])):
         return found._replace(unit=found.unit or brackets[1].strip())
     return None
+
+
+def is_predicted(heading: str) -> bool:
+    return any(mark in squeezed(heading) for mark in _DELAY_KINDS["predicted"])
 
 
 def unit_in(heading: str, quantity: str) -> str | None:

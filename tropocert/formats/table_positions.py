@@ -20,6 +20,8 @@ _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([-+nsew]?) ?{_PART}(?:[°º˚d: ] *(?:{_PART}(?:['′’m: ] *(?:{_PART}(?:[\"″”]|'')?)?)?)?)? *([nsew]?)"
 )
+#: The column that may hold each angle's hemisphere, and the positive and the negative one.
+_HEMISPHERES = {"lat": ("north_south", "north", "south"), "lon": ("east_west", "east", "west")}
 _NO_HEIGHT_M = (-999.0, -999.9, -9999.0, -9999.9, 9999.0, -99999.0)
 
 
@@ -30,13 +32,15 @@ def positions(body: Body, role: Role) -> tuple[Floats, HeightKind] | None:
     if have >= {"x", "y", "z"} and ((found := _geocentric(body, not geographic)) is not None):
         return found, "ellipsoidal"
     if not geographic:
+        if have >= {"lat", "lon"}:
+            body.notes.append("The table's latitude and longitude are not used, since it gives no height.")
         return None
     kind = _height_kind(body, role)
     height = body.numbers("height")
     height_m = converted(
         np.where(np.isin(height, _NO_HEIGHT_M), np.nan, height), "height", stated_unit(body, "height") or "m"
     )
-    table = np.column_stack([_angles(body, "lat", "ns"), _angles(body, "lon", "ew"), height_m])
+    table = np.column_stack([_signed(body, "lat"), _signed(body, "lon"), height_m])
     for at, name, (low, high), cure in (
         (0, "lat", (-90, 90), "Are latitude and longitude swapped? `columns` sets them."),
         (1, "lon", (-360, 360), "Give degrees, east positive."),
@@ -90,13 +94,31 @@ def _height_kind(body: Body, role: Role) -> HeightKind:
         body.notes.append("Heights are taken as above sea level, as weather services give them.")
         return "msl"
     cause = f"{body.label('height')} may be above the ellipsoid or above sea level"
-    raise body.error(
-        cause, None, 'Set `height_kind` to "ellipsoidal" or "msl", or head it height_ell_m or height_msl_m.'
-    )
+    cure = 'Head it height_ell_m or height_msl_m, or set `height_kind` to "ellipsoidal" or "msl"'
+    where = ', like stations = [{ paths = ["FILE"], height_kind = "msl" }]' * (role == "stations")
+    raise body.error(cause, None, f"{cure}{where}.")
+
+
+def _signed(body: Body, quantity: str) -> Floats:
+    """In degrees north or east. The heading, or a column of its own, may give the hemisphere."""
+    letters, positive, negative = _HEMISPHERES[quantity]
+    sides = {positive: 1, positive[0]: 1, negative: -1, negative[0]: -1}
+    in_heading = sides.get(re.sub("^deg(?:rees)?", "", squeezed(body.columns[quantity].unit or "")))
+    unit = "deg" if in_heading else stated_unit(body, quantity) or "deg"
+    angles = converted(_angles(body, quantity, positive[0] + negative[0]), quantity, unit)
+    if letters in body.columns:
+        signs = np.array([sides.get(squeezed(cell), 0) for cell in body.cells[letters]])
+        if signs.any():
+            return np.where(signs, np.abs(angles) * signs, angles)
+    if in_heading != -1:
+        return angles
+    if (angles < 0).any():
+        cause = f"{body.label(quantity)} counts degrees {negative}, so a minus sign may mean either side"
+        raise body.error(cause, int((angles < 0).argmax()), f"Give degrees {positive}, headed {quantity}.")
+    return -angles
 
 
 def _angles(body: Body, quantity: str, hemispheres: str) -> Floats:
-    stated_unit(body, quantity)
     try:
         return body.numbers(quantity)
     except InputError:

@@ -25,6 +25,8 @@ _CLOCK = re.compile(
 )
 _DOTTED_CLOCK = re.compile(r"(?<= )(\d\d?)\.(\d\d)(?:\.(\d\d))?$")
 _COMPACT = re.compile(r"((?:19|20)\d{6})[t _]?(\d\d)(\d\d)?(\d\d)?(z|[-+]\d{4})?")
+_SPACED = re.compile(r"(\d{4}([- /])\d\d?\2\d\d?)[ t](\d\d?)(?: (\d\d?)(?: (\d\d?)(?:\.0*)?)?)?")
+_YEAR_LAST = re.compile(r"(\w+ \w+ \d\d?) (\d\d:\d\d:\d\d(?: [a-z]+)?) (\d{4})")
 _SINEX = re.compile(r"(\d\d|\d{4}):(\d{3}):(\d{5})")
 _PARTS = re.compile(r"\d+|[^\W\d_]+")
 _FILLERS = {"st", "nd", "rd", "th", "t", "de", "of", "at", "年", "月", "日", "년", "월", "일"}
@@ -58,7 +60,11 @@ def stamp(cell: str) -> Stamp:
         return Stamp(f"{full_year(int(match[1]))}-{match[2]}", int(match[3]), None)
     if match := _COMPACT.fullmatch(text):
         text = "{} {}:{}:{}".format(*match.groups("00")) + (match[5] or "")
+    if match := _YEAR_LAST.fullmatch(text):
+        text = "{0} {2} {1}".format(*match.groups())
     if ":" not in text:
+        if match := _SPACED.fullmatch(text):
+            text = "{0} {2}:{3:0>2}:{4:0>2}".format(*match.groups("0"))
         text = _DOTTED_CLOCK.sub(lambda clock: ":".join(clock.groups("00")), text)
     if not (match := _CLOCK.search(text)):
         return Stamp(text, None, None)
@@ -71,13 +77,25 @@ def stamp(cell: str) -> Stamp:
     clock_s = epoch_s(1970, 1, 1, hour, int(match["min"]), int(seconds)) + (seconds % 1 >= 0.5)
     date = text[: match.start()]
     if match["sign"]:
-        offset_s = int(match["zone_h"]) * 3600 + int(match["zone_min"] or 0) * 60
-        if offset_s > 14 * 3600:
+        if abs(offset_s := _signed_s(match)) > 14 * 3600:
             raise ValueError(f"'{cell[:40]}' has an impossible offset from UTC")
-        return Stamp(date, clock_s, offset_s if match["sign"] == "+" else -offset_s)
+        return Stamp(date, clock_s, offset_s)
     if match["zone"] in _UTC_NAMES:
         return Stamp(date, clock_s, 0 if match["zone"] else None)
     return Stamp(date, clock_s, None, match["zone"].upper())
+
+
+def zone_offset_s(zone: str) -> int | None:
+    """Of 'UTC', 'UTC+2' or '-03:30'. None for words that do not settle an offset."""
+    match = re.fullmatch(_ZONE, zone.strip().lower())
+    if not match or match["zone"] not in _UTC_NAMES:
+        return None
+    return _signed_s(match) if match["sign"] else 0
+
+
+def _signed_s(zone: re.Match[str]) -> int:
+    offset_s = int(zone["zone_h"]) * 3600 + int(zone["zone_min"] or 0) * 60
+    return offset_s if zone["sign"] == "+" else -offset_s
 
 
 @lru_cache(maxsize=1024)
@@ -109,6 +127,8 @@ def midnight_s(date: str, order: str) -> int:
 
 
 def by_pattern(cell: str, pattern: str, offset_s: int) -> int:
+    if "%" not in pattern:
+        raise ValueError(f"for '{cell[:40]}', `time_format` must be a pattern like %Y-%m-%d %H:%M, or unset")
     try:
         moment = datetime.strptime(cell, pattern)
     except (ValueError, re.error):

@@ -51,7 +51,10 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     if options.orography is None:
         cause = "the delays refer to the grid's own heights, which the file does not give"
         raise InputError(cause, document.name, cure=_OROGRAPHY_CURE)
-    ground_m = _heights_m(options.orography, grid.shape[:2])
+    try:
+        ground_m = _heights_m(options.orography, grid.shape[:2])
+    except ValueError as error:
+        raise InputError(f"{options.orography.name} {error}", document.name, cure=_OROGRAPHY_CURE) from None
     with np.errstate(all="ignore"):
         misfit_m = np.abs(_SCALE_HEIGHT_M * np.log(_SEA_LEVEL_M / grid[..., 4]) - ground_m)
     if not np.mean(misfit_m < _MISFIT_M) > 0.85:
@@ -126,11 +129,10 @@ def _heights_m(orography: Document, shape: tuple[int, int]) -> Floats:
     try:
         numbers = np.array(orography.data.split(), np.float64)
     except ValueError:
-        raise InputError("the file is not a list of heights", orography.name, cure=_OROGRAPHY_CURE) from None
+        raise ValueError("is not a list of heights") from None
     rows, columns = shape
     if len(numbers) == 6 + rows * (columns + 1):
         return numbers[6:].reshape(rows, columns + 1)[:, :-1]
     if len(numbers) != rows * columns:
-        cause = f"the file has {len(numbers):,} heights, and the grid has {rows * columns:,} points"
-        raise InputError(cause, orography.name, cure=_OROGRAPHY_CURE)
+        raise ValueError(f"has {len(numbers):,} heights, and the grid has {rows * columns:,} points")
     return numbers.reshape(shape)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
@@ -9,28 +10,34 @@ from typing import Literal
 
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, ReadOptions
+from tropocert.formats.decoding import refuse_garbled
 from tropocert.formats.table_cells import SPACES, Grid, grids
-from tropocert.formats.table_names import squeezed
-from tropocert.formats.table_times import ORDERS, midnight_s, stamp
+from tropocert.formats.table_names import squeezed, station_code
+from tropocert.formats.table_times import ORDERS, midnight_s, stamp, zone_offset_s
 from tropocert.times import DAY_S, iso, iso_date
 
 Action = Literal["keep", "exclude"]
 
 #: Each column's name, then the other headings that it answers to.
 COLUMNS = {
-    "station": ("site",),
-    "start": ("from", "day"),
-    "end": ("to", "until"),
+    "station": ("site", "stationid", "siteid", "stationcode", "sitecode"),
+    "start": ("from", "day", "begin", "first"),
+    "end": ("to", "until", "last", "stop"),
     "decision": ("action",),
     "reason": ("justification",),
-    "name": ("by", "engineer"),
-    "date": ("decided", "decidedon"),
+    "name": ("by", "engineer", "reviewer", "decidedby", "reviewedby"),
+    "date": ("decided", "decidedon", "decisiondate", "reviewdate", "reviewedon"),
 }
+#: What may follow a heading of the span, as in 'End date' or 'start_time_utc'.
+_SPAN_HEADING = re.compile(r"(\w+?)(?:date|day)?(?:time)?(?:utc)?")
 _HEADINGS = {heading: column for column, others in COLUMNS.items() for heading in (column, *others)}
 _REQUIRED = ("station", "start", "decision", "reason")
-_DATES = ("start", "end", "date")
+_SPAN = ("start", "end")
+_DATES = (*_SPAN, "date")
 _ACTIONS: dict[str, Action] = {"keep": "keep", "kept": "keep", "exclude": "exclude", "excluded": "exclude"}
 _UNDECIDED = "review"
+_OTHER_ZONE = re.compile(r"(?i:local)|\b(?!GMT|UT|GPST)[A-Z]{1,3}T\b")
+_THE_COLUMNS = f"The columns are {', '.join(COLUMNS)}."
 _YEAR_FIRST = "Write dates year first, like 2011-01-21, or keep the file as xlsx."
 
 
@@ -81,6 +88,8 @@ def parse_decisions(document: Document) -> tuple[Decision, ...]:
 
 def _rows(document: Document) -> list[_Row]:
     candidates = grids(document, ReadOptions())
+    if any(grid.delimiter for grid in candidates):
+        refuse_garbled(document)
     tables = [grid for grid in candidates if _has_header(grid)]
     if not tables and any(not cells[0].startswith("#") for grid in candidates for _, cells in grid):
         cure = f"Start it with the line {','.join(COLUMNS)}; `tropocert screen` writes such a file."
@@ -89,7 +98,19 @@ def _rows(document: Document) -> list[_Row]:
 
 
 def _columns(cells: list[str]) -> list[str | None]:
-    return [_HEADINGS.get(squeezed(cell.partition("(")[0])) for cell in cells]
+    """A lone `date` is the day that is judged."""
+    columns = [_column(cell) for cell in cells]
+    if "start" not in columns and "date" in (names := [squeezed(cell.partition("(")[0]) for cell in cells]):
+        columns[names.index("date")] = "start"
+    return columns
+
+
+def _column(heading: str) -> str | None:
+    name = squeezed(heading.partition("(")[0])
+    span = _SPAN_HEADING.fullmatch(name)
+    if name not in _HEADINGS and span and _HEADINGS.get(span[1]) in _SPAN:
+        name = span[1]
+    return _HEADINGS.get(name)
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -109,7 +130,7 @@ def _body(grid: Grid) -> list[_Row]:
     for line, cells in grid:
         if _is_header(cells):  # it comes again where one file was pasted under another
             columns = _columns(cells)
-            _check_header(columns, grid.file, line)
+            _check_header(cells, columns, grid.file, line)
         elif cells[0].startswith("#"):
             continue
         elif not columns:
@@ -119,16 +140,34 @@ def _body(grid: Grid) -> list[_Row]:
             if "".join(cells[len(columns) :]).strip():
                 cause = f"the row has {len(cells)} cells, and the header {len(columns)}"
                 raise InputError(cause, grid.file, line, "Put a reason that holds a comma in double quotes.")
+            if "end" not in columns and any(
+                not name and _is_date(cell) for name, cell in zip(columns, cells, strict=False)
+            ):
+                cause = "the row has a date in an unknown column, and the header has no column 'end'"
+                raise InputError(cause, grid.file, line, _THE_COLUMNS)
             named = {name: " ".join(cell.split()) for name, cell in zip(columns, cells, strict=False) if name}
             rows.append(_Row(grid.file, line, dict.fromkeys(COLUMNS, "") | named))
     return rows
 
 
-def _check_header(columns: list[str | None], file: str, line: int) -> None:
+def _is_date(cell: str) -> bool:
+    for order in ORDERS:
+        with suppress(ValueError):
+            midnight_s(stamp(cell).date, order)
+            return True
+    return False
+
+
+def _check_header(cells: list[str], columns: list[str | None], file: str, line: int) -> None:
+    for cell, name in zip(cells, columns, strict=True):
+        remark = cell.partition("(")[2].strip(") ")
+        if name in _SPAN and (_OTHER_ZONE.search(remark) or zone_offset_s(remark)):
+            cause = f"the times of column '{cell[:40]}' are not in UTC"
+            raise InputError(cause, file, line, "Write them in UTC, or each with an offset such as +02:00.")
     for column in COLUMNS:
         if columns.count(column) > 1 or (column not in columns and column in _REQUIRED):
             cause = f"the header has {'more than one' if column in columns else 'no'} column '{column}'"
-            raise InputError(cause, file, line, f"The columns are {', '.join(COLUMNS)}.")
+            raise InputError(cause, file, line, _THE_COLUMNS)
 
 
 def _is_decided(row: _Row) -> bool:
@@ -187,7 +226,7 @@ def _decision(row: _Row, order: str) -> Decision:
     if end_s <= start_s:
         raise row.error("the span ends before it starts", "Correct its start or end.")
     date = cells["date"] and iso_date(_moment(cells["date"], order)[0])
-    station, action = cells["station"].lstrip("'").upper(), _ACTIONS[squeezed(cells["decision"])]
+    station, action = station_code(cells["station"]), _ACTIONS[squeezed(cells["decision"])]
     return Decision(station, start_s, end_s, action, cells["reason"], cells["name"], date)
 
 

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from tropocert.errors import InputError
 from tropocert.study.settings.study import SOURCE_KEYS, Study
-from tropocert.study.sorting import Kind
+from tropocert.study.sorting import DECISIONS, Kind
 from tropocert.text import printable
 
 _WIDTH = 110
@@ -35,12 +35,12 @@ def study_text(found: Mapping[Kind, list[str]], with_help: bool) -> str:
             lines += ["", *_comment(Study.model_fields[key].description or ""), f"# [[{key}]]"]
             lines += ['# name = "my_model"'] * (key == "user_model") + [f'# paths = ["{key}"]']
     for name, field in Study.model_fields.items():
-        if with_help and isinstance(field.default, BaseModel):
-            lines += [
-                "",
-                f"[{name}]",
-                *_commented(type(field.default), tuple(type(field.default).model_fields)),
-            ]
+        given = {"decisions": found[DECISIONS][0]} if name == "screening" and DECISIONS in found else {}
+        if (with_help or given) and isinstance(field.default, BaseModel):
+            section = type(field.default)
+            lines += ["", f"[{name}]", *(f"{key} = {toml_value(value)}" for key, value in given.items())]
+            if with_help:
+                lines += _commented(section, tuple(key for key in section.model_fields if key not in given))
     return "\n".join(lines) + "\n"
 
 

@@ -175,7 +175,9 @@ def _no_one_place(
     name: str, options: list[tuple[Place, str]], within_km: float, file: str
 ) -> InputError | None:
     if not options:
-        cure = "Give a list (`stations` in the study file) with: station, lat_deg, lon_deg, height_ell_m."
+        cure = (
+            "List station, lat_deg, lon_deg and height_ell_m in a CSV, beside the data or under `stations`."
+        )
         return InputError(f"station {name} has no coordinates", file, cure=cure)
     first, first_file = options[0]
     for place, other_file in options[1:]:

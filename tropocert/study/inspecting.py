@@ -70,10 +70,15 @@ def _read(
 
 
 def _names(paths: list[Path]) -> list[str]:
+    """As the user wrote them, so absolute where the path is."""
+    names: list[str] = []
     for path in paths:
         if not os.path.lexists(path) and set("*?[").isdisjoint(str(path)):
             raise InputError("there is no such file or folder", str(path))
-    return find_files(Path.cwd(), [path.as_posix() for path in paths])
+        top = Path(path.anchor)
+        found = find_files(top.absolute(), [path.relative_to(top).as_posix()])
+        names += ((top / name).as_posix() for name in found)
+    return list(dict.fromkeys(names))
 
 
 def _documents(name: str, on_error: OnError | None = None) -> Iterator[Document]:
@@ -112,9 +117,11 @@ def _entry(name: str, format_name: str, role: Role, readings: list[Reading]) -> 
     by_station: dict[str, list[Series]] = defaultdict(list)
     for series in (series for reading in readings for series in reading.series if len(series.time_s)):
         by_station[series.station].append(series)
-    stations = [_station(station, parts) for station, parts in by_station.items()]
+    sites = [site for reading in readings for site in reading.sites]
+    by_code = {site.code: site for site in sites}
+    stations = [_station(station, parts, by_code.get(station)) for station, parts in by_station.items()]
     if role == "stations":
-        stations = [_position(site) for reading in readings for site in reading.sites]
+        stations = [_position(site) for site in sites]
     storms = [storm for reading in readings for storm in reading.storms]
     times_s = [storm.time_s for storm in storms] + [
         part.time_s for parts in by_station.values() for part in parts
@@ -151,10 +158,11 @@ def _position(site: Site) -> Json:
     }
 
 
-def _station(station: str, parts: list[Series]) -> Json:
+def _station(station: str, parts: list[Series], listed: Site | None) -> Json:
+    """`listed` is the position that another member of the archive gives."""
     time_s = np.concatenate([part.time_s for part in parts])
     steps_s = np.diff(np.unique(time_s))
-    site = next((part.site for part in parts if part.site), None)
+    site = next((part.site for part in parts if part.site), listed)
     names = dict.fromkeys(name for part in parts for name in part.columns)
     columns = {
         name: np.concatenate([part.columns[name] for part in parts if name in part.columns]) for name in names

@@ -8,17 +8,20 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from tropocert.errors import InputError
 from tropocert.formats import registry
-from tropocert.formats.base import Limits
+from tropocert.formats.base import Document, Limits
 from tropocert.formats.containers import read_bytes, unpack
 from tropocert.study.discovery import find_files, is_daily_delay_file
 
 #: The folder that `fetch` gives JPL's files, and the names of SuomiNet's near-real-time runs.
 _SECOND_PRODUCT = re.compile(r"(?i)(?:^|/)(?:jpl/|\w{4}(?:hr|nrt)_\d{4}\w*\.plt)")
 _FEWEST_FOR_A_GLOB = 4
+_MEMBERS_TRIED = 20
+_DECISIONS_NAMES = ("decisions.csv", "decisions.xlsx")
 
 
 @dataclass(frozen=True, order=True)
@@ -28,6 +31,9 @@ class Kind:
     format: str = ""
     #: Why the file's format could not be told.
     problem: str = ""
+
+
+DECISIONS = Kind(("decisions",))
 
 
 def common_folder(paths: list[Path]) -> Path:
@@ -44,13 +50,20 @@ def sort_files(root: Path, paths: list[Path]) -> dict[Kind, list[str]]:
     kinds = {kind for files in found.values() for kind in files.values()}
     if not any(kind.keys[0] in ("reference", "cross_check") for kind in kinds):
         formats = ", ".join(sorted({kind.format for kind in kinds}))
-        raise InputError(f"no file holds zenith delays (found: {formats})", str(paths[0]))
+        cure = "Name the delay files too. `tropocert inspect` says how each file is read."
+        raise InputError(f"no file holds zenith delays (found: {formats})", str(paths[0]), cure=cure)
     alone = not any(kind.keys[0] == "reference" and not kind.problem for kind in kinds)
     patterns: dict[Kind, list[str]] = defaultdict(list)
     for top, files in found.items():
         for kind, pattern in [(files[top], top)] if top in files else _patterns(top, files):
             promoted = alone and kind.keys[0] == "cross_check"
             patterns[Kind(("reference", *kind.keys[1:]), kind.format) if promoted else kind].append(pattern)
+    decisions = [file for path in paths for name in _DECISIONS_NAMES if (file := path / name).is_file()]
+    if len(decisions) > 1:
+        cause = f"these decisions and {decisions[1]} cannot both be used"
+        raise InputError(cause, str(decisions[0]), cure="Join them in one file.")
+    if decisions:
+        patterns[DECISIONS] = [_relative(decisions[0], root)]
     return dict(sorted(patterns.items()))
 
 
@@ -74,10 +87,7 @@ def _kind(root: Path, name: str) -> Kind:
     if is_daily_delay_file(name):
         return _DAILY[delays]
     try:
-        document = next(iter(unpack(name, read_bytes(root / name, name, Limits()), Limits())), None)
-        if document is None:
-            raise InputError("the archive holds no data file")
-        found = registry.identify(document)
+        found = _identity(iter(unpack(name, read_bytes(root / name, name, Limits()), Limits())))
     except InputError as error:
         return Kind(("reference",), problem=str(InputError(error.cause, cure=error.cure)))
     if found.roles[0] != "delay":
@@ -85,7 +95,19 @@ def _kind(root: Path, name: str) -> Kind:
     if found.format == "wyoming":  # the soundings' position is often saved in files of its own, among them
         return Kind((delays, "stations"), found.format)
     with_weather = "weather" in found.roles and delays == "reference"
-    return Kind((delays, "weather") if with_weather else (delays,), found.format)
+    with_list = "stations" in found.roles and found.format == "table"
+    return Kind((delays, *["weather"] * with_weather, *["stations"] * with_list), found.format)
+
+
+def _identity(members: Iterator[Document]) -> registry.Identity:
+    """By the first member, unless that is a station list or weather table that stands before the delays."""
+    if (first := next(members, None)) is None:
+        raise InputError("the archive holds no data file")
+    found = registry.identify(first)
+    if found.format == "table" and "delay" not in found.roles:
+        others = (registry.identify(member) for member in islice(members, _MEMBERS_TRIED))
+        return next((other for other in others if "delay" in other.roles), found)
+    return found
 
 
 def _patterns(folder: str, files: dict[str, Kind]) -> Iterator[tuple[Kind, str]]:

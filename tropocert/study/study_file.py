@@ -17,10 +17,19 @@ from tropocert.errors import InputError
 from tropocert.formats.base import Document, Limits
 from tropocert.formats.containers import read_bytes
 from tropocert.formats.decoding import decode
+from tropocert.study.settings.sources import Source
 from tropocert.study.settings.study import SOURCE_KEYS, Study
 from tropocert.text import suggestion
 
 _SMALL_FILE = Limits(file_mb=64)
+#: By pydantic's type of error, where its own words are Python's.
+_IN_TOML_WORDS = {
+    "tuple_type": "Input should be a list in [brackets]",
+    "dict_type": "Input should be a table like { key = value }",
+    "model_type": "Input should be a table of settings",
+    "string_type": 'Input should be text in "quotation marks"',
+    "float_parsing": "Input should be a number",
+}
 
 
 @dataclass(frozen=True)
@@ -85,7 +94,7 @@ def load_study(path: Path) -> StudyFile:
 
 
 def parse_study(document: Document) -> Study:
-    text = decode(document).replace("\r\n", "\n").replace("\r", "\n")
+    text = decode(document)
     try:
         return Study.model_validate(_lower_keys(tomllib.loads(text), document.name))
     except tomllib.TOMLDecodeError as error:
@@ -123,6 +132,8 @@ def _syntax_error(message: str, text: str, name: str) -> InputError:
         cure = "Replace the curly quotation marks with straight ones."
     elif re.search(r"=\s*-?\d+,\d", content):
         cure = "Write numbers with a decimal point."
+    elif message.startswith("Invalid value"):
+        cure = 'Write text in "quotation marks", and true and false in lower case.'
     return InputError(f"not valid TOML: {message[: place.start()] if place else message}", name, line, cure)
 
 
@@ -140,14 +151,26 @@ def _problem(error: ErrorDetails, text: str, name: str) -> InputError:
         cure = suggestion(str(where[-1]), _section_at(where[:-1]).model_fields)
         if len(where) > 1 and where[-1] in Study.model_fields:
             cure = "It belongs at the top of the file, above the first table."
+        elif home := _home_of(str(where[-1])):
+            cure = f"It belongs {home}."
         return InputError(f"unknown key '{key}'", name, line, cure)
     if error["type"] == "missing":
         cures = {"reference": "Add a [[reference]] table with the paths of your delay files."}
         return InputError(f"'{key}' is missing", name, line, cures.get(key))
-    cause = error["msg"].removeprefix("Value error, ")
+    cause = _IN_TOML_WORDS.get(error["type"]) or error["msg"].removeprefix("Value error, ")
     if isinstance(error["input"], str | int | float):
         cause = f"{cause}, not {error['input']!r}" if cause.startswith("Input") else cause
     return InputError(f"{key}: {cause}" if key else cause, name, line)
+
+
+def _home_of(key: str) -> str | None:
+    """Where a known key stands, if not at the top."""
+    if key in Source.model_fields:
+        return "in the table of a list of files, beside its `paths`"
+    for name, field in Study.model_fields.items():
+        if isinstance(field.default, BaseModel) and key in type(field.default).model_fields:
+            return f"under [{name}]"
+    return None
 
 
 def _section_at(where: tuple[int | str, ...]) -> type[BaseModel]:

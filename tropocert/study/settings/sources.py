@@ -30,7 +30,8 @@ class Source(Section):
         None, description="How to read a date such as 01/02/2024"
     )
     time_format: str | None = Field(
-        None, description="A table's times: a strptime pattern, or mjd, jd, excel, unix, gps or j2000"
+        None,
+        description="A table's times: a strptime pattern, or mjd, jd, excel, unix, unix_ms, gps or j2000",
     )
     utc_offset_h: float = Field(
         0.0, ge=-14, le=14, description="Local time minus UTC, for times with no offset"
@@ -52,6 +53,26 @@ class Source(Section):
         if isinstance(value, dict) and isinstance(value.get("paths"), str):
             value = {**value, "paths": [value["paths"]]}
         return value
+
+    @field_validator("date_order", "height_kind", mode="before")
+    @classmethod
+    def _any_letter_case(cls, word: Any) -> Any:
+        return word.strip().lower() if isinstance(word, str) else word
+
+    @field_validator("format")
+    @classmethod
+    def _kinds_of_table(cls, name: str | None) -> str | None:
+        return "table" if name and name.lower() in ("csv", "tsv", "xlsx") else name
+
+    @field_validator("station", mode="before")
+    @classmethod
+    def _numbered_station(cls, station: Any) -> Any:
+        return str(station) if type(station) is int else station
+
+    @field_validator("missing", mode="before")
+    @classmethod
+    def _one_mark(cls, marks: Any) -> Any:
+        return [marks] if isinstance(marks, int | float) else marks
 
     @field_validator("paths")
     @classmethod
