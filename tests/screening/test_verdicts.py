@@ -90,6 +90,18 @@ def test_without_a_second_product_only_a_gross_fault_is_excluded():
     assert case(alone(spiked(calm(), 0.3))).verdict == "excluded"
 
 
+@pytest.mark.requirement("SCR-4")
+@pytest.mark.parametrize("step_s", [300, 1800, 3600])
+@pytest.mark.parametrize(
+    ("peak_h", "rise_h", "fall_h"), [(12, 0.2, 6), (23, 0.2, 6), (23.5, 0.2, 6), (0.5, 6, 0.2)]
+)
+def test_a_sharp_front_is_not_excluded_for_straddling_midnight(step_s, peak_h, rise_h, fall_h):
+    observed = alone(calm(step_s))
+    since_h = hours(observed) - peak_h
+    front_m = 0.45 * np.exp(-0.5 * (since_h / np.where(since_h < 0, rise_h, fall_h)) ** 2)
+    assert excluded_days(added(observed, front_m)) == []
+
+
 def test_a_constant_day_needs_no_other_evidence():
     observed = added(calm(), FAULTS["constant"](calm()))
     assert excluded_days(replace(alone(observed), weather=None)) == [DAY]

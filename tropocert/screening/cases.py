@@ -10,7 +10,7 @@ import numpy as np
 from tropocert.arrays import Floats, Ints
 from tropocert.screening.continuity import Continuity, Sign
 from tropocert.screening.neighbours import compare_neighbours, level_m
-from tropocert.screening.observed import HOUR_S, Evidence, Observed, interval_s, sample
+from tropocert.screening.observed import HOUR_S, Evidence, Observed, between, interval_s, sample
 from tropocert.screening.rules import Rules
 from tropocert.screening.second_product import Comparison, cross_check
 from tropocert.screening.surface import Surface
@@ -105,12 +105,16 @@ class Screen:
     def _lasting_extreme(self, day: int, signs: list[Sign]) -> bool:
         """Whether leaving the day out could hide real weather that shares the day with a fault.
 
-        A second product is asked too. A delay known to be impossibly small is no dry extreme.
+        A second product is asked too. A delay known to be impossibly small is no dry extreme. The medians
+        reach half their width into the days on either side, or midnight would cut a storm into two spikes.
         """
-        observed, rows = self.observed, self.observed.rows(day)
+        observed = self.observed
+        reach_s = max(LASTING_S / 2, min(interval_s(observed.time_s[observed.rows(day)]), LASTING_S))
+        span_s = (day * DAY_S - reach_s, (day + 1) * DAY_S + reach_s)
+        rows = between(observed.time_s, *span_s)
         time_s, ztd_m = observed.time_s[rows], observed.ztd_m[rows]
-        series = [(time_s, ztd_m - sum(sign.offset_m for sign in signs))]
-        seconds = (comparison.aligned(day * DAY_S, (day + 1) * DAY_S) for comparison in self.comparisons)
+        series = [(time_s, ztd_m - (time_s // DAY_S == day) * sum(sign.offset_m for sign in signs))]
+        seconds = (comparison.aligned(*span_s) for comparison in self.comparisons)
         series += [(second.time_s, second.ztd_m) for second in seconds if len(second.time_s)]
         surge_m = level_m(observed.time_s, observed.ztd_m, day * DAY_S + DAY_S // 2) + self._rules.surge_m
         if any((_running_median(epochs_s, delay_m) > surge_m).any() for epochs_s, delay_m in series):
