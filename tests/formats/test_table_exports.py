@@ -18,6 +18,11 @@ def hourly(header, row):
     ("header", "cells", "options"),
     [
         ("date,hhmm", "20200113,1830", {}),
+        ("date,time", "2020-01-13,1830", {}),
+        ("date,time", "2020-01-13,18.30", {}),
+        ("date,Time (h)", "2020-01-13,18.50", {}),
+        ("time,AM/PM", "2020-01-13 06:30,PM", {}),
+        ("date,hour,minute,AM/PM", "2020-01-14,12,30,am", {"utc_offset_h": 6}),
         ("MJD,SOD", "58861,66600", {}),
         ("mjd,time", "58861,18:30", {}),
         ("yyyy,mm,dd,hh,mm,ss", "2020,01,13,18,30,00", {}),
@@ -49,6 +54,7 @@ def test_every_part_of_a_time_counts(header, cells, options):
         ("station,time,tz,ztd", "ABCD,2020-01-{day} {hour}:00,CET", {}, "`utc_offset_h`"),
         ("station,time,tz,ztd", "ABCD,2020-01-{day} {hour}:00,+{day}", {}, "time zone changes"),
         ("station,time (UTC+2),ztd", "ABCD,2020-01-{day} {hour}:00", {"utc_offset_h": 1}, "whichever"),
+        ("station,date,time,ztd", "ABCD,2020-01-{day},{hour}.50", {}, "decimal hours"),
         ("station,week,sow,ztd", "ABCD,40,{at}", {}, "full GPS week"),
         ("station,time,ztd_gnss,ztd_model", "ABCD,2020-01-{day} {hour}:00,2.3", {}, "Choose one"),
         ("station,time,ztd_ours,ztd_model", "ABCD,2020-01-{day} {hour}:00,2.3", {}, "Choose one"),
@@ -74,6 +80,8 @@ def test_the_hemisphere_and_unit_of_an_angle(header, cells):
 
 
 def test_doubtful_positions():
+    split = "station,lat_deg,lat_min,lon_deg,lon_min,height_msl_m\nABCD,33,27,70,39,500\n"
+    assert "another column, 'lat_min'" in refusal(split, "stations")
     assert "either side" in refusal("station,lat,lon (W),height_msl_m\nABCD,33,-70,500\n", "stations")
     assert "gives no height" in read("station,time,lat,lon,ztd_m\nABCD,2020-01-13,33,70,2.4\n").notes[0]
 

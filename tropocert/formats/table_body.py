@@ -22,7 +22,7 @@ from tropocert.text import counted
 
 _TOTALS = ("total", "totals", "grand total", "sum", "average")
 _DELAYS = ("ztd", "zhd", "zwd")
-_TEXTS = ("station", "time", "date", "time_zone", "north_south", "east_west")
+_TEXTS = ("station", "time", "date", "am_pm", "time_zone", "north_south", "east_west")
 
 
 @dataclass

@@ -30,11 +30,13 @@ _COUNTS: dict[str, tuple[float, float]] = {
     "gps": (from_iso("1980-01-06"), 1),
     "j2000": (from_iso("2000-01-01T12:00:00"), 1),
 }
+_NOON_S = DAY_S // 2
 _YEARS = (1900, 2100)
 _ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[ T][0-2]\d:\d\d(?::\d\d)?\n)*+", re.ASCII)
 _COUNT = re.compile(r"(?!(?:19|20)\d\d[01]\d[0-3]\d(?:\d\d){0,3}$)\d+(?:[.,]\d*)?(?:e\+?\d+)?$")
 #: In a heading, such as yyyy-mm-dd hh:mm, or a plain unit.
 _SPELLING = re.compile(r"(?i)[dhs]?|(?=.*(?:yy|hh))[ymdhstz\W]*")
+_QUARTER_HOUR = re.compile(r"\d\d?(?:\.(?:00?|25|50?|75))?", re.ASCII)
 _MEND = "Mend the cell, or set `time_format`."
 
 
@@ -54,6 +56,8 @@ def epochs_s(body: Body) -> Floats:
         time_s = _from_week(body)
     else:
         time_s = _from_text(body, texts, offset_s)
+    if "am_pm" in have:
+        time_s = _in_half_of_day(body, time_s + offset_s) - offset_s
     wrong = (time_s < year_start_s(_YEARS[0])) | (time_s >= year_start_s(_YEARS[1]))
     if wrong.any():
         raise body.error(f"the time is not between {_YEARS[0]} and {_YEARS[1]}", int(wrong.argmax()), _MEND)
@@ -86,6 +90,13 @@ def _offset_s(body: Body) -> int:
             raise body.error(cause, None, "Mend whichever is wrong: the table or `utc_offset_h`.")
         offset_s = stated_s or offset_s
     return offset_s
+
+
+def _in_half_of_day(body: Body, local_s: Floats) -> Floats:
+    halves = np.array([squeezed(cell) for cell in body.cells["am_pm"]])
+    clock_s = local_s % DAY_S
+    twelve_hour = np.isin(halves, ("am", "pm")) & (clock_s < 13 * 3600)
+    return np.where(twelve_hour, local_s - clock_s + clock_s % _NOON_S + _NOON_S * (halves == "pm"), local_s)
 
 
 def _has_offsets(cells: list[str]) -> bool:
@@ -202,7 +213,8 @@ def _from_text(body: Body, names: list[str], offset_s: int) -> Floats:
             time_s = _within_day(body, time_s)
         return time_s - (0 if "unix" in kind else offset_s)
     if len(names) == 2:
-        cells = [_joined(date, clock) for date, clock in zip(body.cells["date"], cells, strict=True)]
+        clocks = cells if pattern else _as_clocks(body, cells)
+        cells = [_joined(date, clock) for date, clock in zip(body.cells["date"], clocks, strict=True)]
     if pattern:
         times = _each(
             body, cells, lambda cell: table_times.by_pattern(cell, pattern, offset_s) if cell else None
@@ -230,6 +242,19 @@ def _from_text(body: Body, names: list[str], offset_s: int) -> Floats:
         ]
     )
     return time_s if any(one and one.clock_s for one in rows) else time_s + _time_of_day_s(body)
+
+
+def _as_clocks(body: Body, cells: list[str]) -> list[str]:
+    """Times of day that are written as numbers: 1830, 630, 183000 or 18.30."""
+    distinct = set(cells) - {""}
+    width = max(map(len, distinct), default=0)
+    if width in (4, 6) and all(map(str.isdecimal, distinct)):
+        return [cell and ":".join(re.findall("..", cell.zfill(width))) for cell in cells]
+    if all(map(_QUARTER_HOUR.fullmatch, distinct)) and any(float(cell) % 1 for cell in distinct):
+        row = next(row for row, cell in enumerate(cells) if cell and float(cell) % 1)
+        cause = f"the time '{cells[row]}' may be in decimal hours, or in hours and minutes"
+        raise body.error(cause, row, 'Head the column hour, or set time_format = "%Y-%m-%d %H.%M" or such.')
+    return cells
 
 
 def _joined(date: str, clock: str) -> str:

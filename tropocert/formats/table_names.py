@@ -47,7 +47,7 @@ UNITS: dict[str, Scales] = {
 }
 TIME_PARTS = (
     *("time", "date", "mjd", "year", "month", "day", "doy", "hour", "minute", "second"),
-    *("gps_week", "second_of_week", "time_zone"),
+    *("gps_week", "second_of_week", "am_pm", "time_zone"),
 )
 
 #: Spelled without spaces or punctuation. Names after a bar count only where none before it is in the header.
@@ -63,11 +63,12 @@ _NAMES = {
     "month": "month | mon",
     "day": "day | dd",
     "doy": "doy dayofyear",
-    "hour": "hour hr hh",
+    "hour": "hour hr hh | timeh timehours decimalhour decimalhours",
     "minute": "minute | min",
     "second": "second seconds sec sod secondofday secondsofday | times ss",
     "gps_week": "gpsweek | week",
     "second_of_week": "secondofweek secondsofweek timeofweek sow tow gpssow gpstow",
+    "am_pm": "ampm",
     "time_zone": "timezone tz utcoffset",
     "ztd": "ztd trotot zpd tzd zenithtotaldelay totalzenithdelay zenithtroposphericdelay zenithpathdelay "
     "| zenithdelay totaldelay {measured} {predicted} | delay total troptotal tropdelay tropodelay "
@@ -112,7 +113,7 @@ _DELAY_KINDS = {
     "measured": ("gnss", "gps", "ppp", "est", "estimate", "estimated", "obs", "observed", "measured"),
     "predicted": ("model", "modelled", "modeled", "predicted"),
 }
-_OF_STATION = re.compile(r"^(?:station|site|sta|antenna)(?=lat|lon|height|hgt|elev|alt)")
+_OF_STATION = re.compile(r"^(?:station|site|sta)(?=lat|lon|height|hgt|elev|alt)")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 
 

@@ -20,6 +20,8 @@ _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([-+nsew]?) ?{_PART}(?:[°º˚d: ] *(?:{_PART}(?:['′’m: ] *(?:{_PART}(?:[\"″”]|'')?)?)?)?)? *([nsew]?)"
 )
+_ANGLE_CURE = "Write it like -31.9729, 31.9729 S or 31°58'22\" S."
+_MINUTES = re.compile(r"(?:lat|latitude|lon|long|longitude)(?:m|min|minutes?)")
 #: The column that may hold each angle's hemisphere, and the positive and the negative one.
 _HEMISPHERES = {"lat": ("north_south", "north", "south"), "lon": ("east_west", "east", "west")}
 _NO_HEIGHT_M = (-999.0, -999.9, -9999.0, -9999.9, 9999.0, -99999.0)
@@ -101,6 +103,10 @@ def _height_kind(body: Body, role: Role) -> HeightKind:
 
 def _signed(body: Body, quantity: str) -> Floats:
     """In degrees north or east. The heading, or a column of its own, may give the hemisphere."""
+    following = "".join(body.header.cells[body.columns[quantity].at + 1 :][:1])
+    if _MINUTES.fullmatch(squeezed(following)):
+        cause = f"the minutes of {body.label(quantity)} stand in another column, '{following[:40]}'"
+        raise body.error(cause, None, _ANGLE_CURE)
     letters, positive, negative = _HEMISPHERES[quantity]
     sides = {positive: 1, positive[0]: 1, negative: -1, negative[0]: -1}
     in_heading = sides.get(re.sub("^deg(?:rees)?", "", squeezed(body.columns[quantity].unit or "")))
@@ -126,7 +132,7 @@ def _angles(body: Body, quantity: str, hemispheres: str) -> Floats:
     if None in values:
         row = values.index(None)
         cause = f"'{body.cells[quantity][row][:30]}' in {body.label(quantity)} is not an angle"
-        raise body.error(cause, row, "Write it like -31.9729, 31.9729 S or 31°58'22\" S.")
+        raise body.error(cause, row, _ANGLE_CURE)
     return np.array(values, float)
 
 

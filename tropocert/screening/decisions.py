@@ -12,6 +12,7 @@ from tropocert.errors import InputError
 from tropocert.formats.base import Document, ReadOptions
 from tropocert.formats.decoding import refuse_garbled
 from tropocert.formats.table_cells import SPACES, Grid, grids
+from tropocert.formats.table_header import is_comment
 from tropocert.formats.table_names import squeezed, station_code
 from tropocert.formats.table_times import ORDERS, midnight_s, stamp, zone_offset_s
 from tropocert.times import DAY_S, iso, iso_date
@@ -91,7 +92,7 @@ def _rows(document: Document) -> list[_Row]:
     if any(grid.delimiter for grid in candidates):
         refuse_garbled(document)
     tables = [grid for grid in candidates if _has_header(grid)]
-    if not tables and any(not cells[0].startswith("#") for grid in candidates for _, cells in grid):
+    if not tables and any(not is_comment(cells) for grid in candidates for _, cells in grid):
         cure = f"Start it with the line {','.join(COLUMNS)}; `tropocert screen` writes such a file."
         raise InputError("this is not a table of decisions, as it has no header", document.name, cure=cure)
     return [row for grid in tables if grid.sheet or grid is tables[0] for row in _body(grid)]
@@ -114,7 +115,7 @@ def _column(heading: str) -> str | None:
 
 
 def _is_header(cells: list[str]) -> bool:
-    return not cells[0].startswith("#") and {"station", "decision"} <= set(_columns(cells))
+    return not is_comment(cells) and {"station", "decision"} <= set(_columns(cells))
 
 
 def _has_header(grid: Grid) -> bool:
@@ -131,7 +132,7 @@ def _body(grid: Grid) -> list[_Row]:
         if _is_header(cells):  # it comes again where one file was pasted under another
             columns = _columns(cells)
             _check_header(cells, columns, grid.file, line)
-        elif cells[0].startswith("#"):
+        elif is_comment(cells):
             continue
         elif not columns:
             if any(squeezed(cell) in _ACTIONS for cell in cells):
