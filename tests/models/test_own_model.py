@@ -115,3 +115,13 @@ def test_a_table_is_not_stretched_over_its_gaps_or_ends_and_the_loss_is_reported
     results = with_table(tmp_path, np.concatenate([TIME_S[24:145:6], TIME_S[240:361:6]]), "max_gap_h = 6")
     assert results["models"]["mine"]["stations"]["ABCD"]["n"] == 2 * 121
     assert [warning for warning in results["warnings"] if "mine" in warning and "238" in warning]
+
+
+def test_a_table_that_repeats_the_reference_is_refused_until_its_column_is_named(tmp_path):
+    rows = "".join(f"ABCD,{iso(t)},{z:.3f},2.4\n" for t, z in zip(TIME_S[::6], ZTD_M[::6], strict=True))
+    (tmp_path / "both.csv").write_text("station,time,ztd,ztd_firmware\n" + rows)
+    table = '[[user_model]]\nname = "mine"\npaths = ["both.csv"]\nunit = "m"\n'
+    with pytest.raises(api.InputError, match=r"both\.csv: .* at ABCD are the reference's own.*columns"):
+        api.bound(write_study(tmp_path, {"ABCD": STATION}, table), jobs=1)
+    named = write_study(tmp_path, {"ABCD": STATION}, table + 'columns = { ztd = "ztd_firmware" }\n')
+    assert api.bound(named, jobs=1)["models"]["mine"]["overall"]["sigma_m"] > 0.01

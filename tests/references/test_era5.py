@@ -106,7 +106,7 @@ def test_a_file_that_cannot_serve_is_refused(data, sites, cause):
 def test_without_the_extra_the_error_says_how_to_install_it(monkeypatch):
     data = netcdf("new")
     monkeypatch.setitem(sys.modules, "netCDF4", None)
-    with pytest.raises(InputError, match=r"tropocert\[era5\]"):
+    with pytest.raises(InputError, match=r"pip install .*\[era5\]"):
         read(data, sites=(HILL,))
 
 

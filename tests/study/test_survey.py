@@ -136,3 +136,22 @@ def test_a_guessed_code_page_is_pointed_out(tmp_path):
     study = write_study(tmp_path, {"AAAA": simulated_station()}, 'title = "Zürich"\n')
     study.write_bytes(study.read_text("utf-8").encode("cp1252"))
     assert any("Save it as UTF-8" in warning for warning in residuals(study)["warnings"])
+
+
+def test_a_cause_that_broken_files_share_is_given_once(tmp_path):
+    study = write_study(tmp_path, {"AAAA": simulated_station()})
+    for name in "abc":
+        (tmp_path / f"delays/{name}.csv").write_bytes(b"")
+    with pytest.raises(InputError, match=r"3 files: .*(\n +delays/[abc].csv){3}") as caught:
+        residuals(study)
+    assert str(caught.value).count("empty") == 1
+
+
+def test_a_decision_may_give_the_station_s_long_name(tmp_path):
+    study = write_study(tmp_path, {"WTZR": simulated_station()}, '[screening]\ndecisions = "decisions.csv"\n')
+    rows = "station,start,decision,reason\nWTZR00DEU,2020-01-05,exclude,Antenna work\n"
+    (tmp_path / "decisions.csv").write_text(rows)
+    assert residuals(study)["models"]["unb3"]["residuals"]["WTZR"]["n"] == 19 * 24
+    (tmp_path / "decisions.csv").write_text(rows + "wtzr,2020-01-05,keep,A storm\n")
+    with pytest.raises(InputError, match="excludes data of WTZR that line 3 keeps"):
+        residuals(study)

@@ -56,7 +56,7 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     try:
         import netCDF4
     except ImportError:
-        cure = "Install it: pip install 'tropocert[era5]'."
+        cure = "Install it: pip install '.[era5]' in a clone."
         raise InputError("reading NetCDF needs the optional extra era5", document.name, cure=cure) from None
     try:
         with netCDF4.Dataset("in-memory.nc", memory=document.data) as dataset:

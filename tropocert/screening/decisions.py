@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal
 
@@ -78,11 +79,15 @@ class _Row:
         return InputError(cause, self.file, self.line, cure)
 
 
-def parse_decisions(document: Document) -> tuple[Decision, ...]:
-    """From a delimited table or a workbook. Rows that are still undecided are passed over."""
+def parse_decisions(document: Document, key_of: Callable[[str], str] = str) -> tuple[Decision, ...]:
+    """From a delimited table or a workbook. Rows that are still undecided are passed over.
+
+    `key_of` gives the study's key for a station as the file names it.
+    """
     rows = [row for row in _rows(document) if _is_decided(row)]
     order = _date_order(rows)
     decisions = [_decision(row, order) for row in rows]
+    decisions = [replace(decision, station=key_of(decision.station)) for decision in decisions]
     _check_overlaps(rows, decisions)
     return tuple(decisions)
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tropocert.errors import InputError
-from tropocert.formats.base import Site
+from tropocert.formats.base import Document, Site
 from tropocert.models.base import Place
 from tropocert.models.geodesy import distance_km
-from tropocert.screening.decisions import Decision
+from tropocert.screening.decisions import Decision, parse_decisions
 from tropocert.study.catalogue import Catalogue, Located
 from tropocert.study.identity import Holding, Identified, code_of, identify, place_of, same_place
 from tropocert.study.settings.study import InputSettings, Study
@@ -56,6 +56,7 @@ class StationPlan:
 class Plans:
     stations: dict[str, StationPlan]
     weather: dict[str, Holding]
+    decisions: tuple[Decision, ...]
     problems: list[InputError]
     warnings: list[str]
 
@@ -64,12 +65,17 @@ def fingerprint(holding: Holding) -> object:
     return holding.place, [(one.source, one.piece.key) for one in holding.pieces]
 
 
-def plan_stations(catalogue: Catalogue, study: Study, decisions: tuple[Decision, ...]) -> Plans:
+def plan_stations(catalogue: Catalogue, study: Study, decisions_file: Document | None) -> Plans:
     """Rows that no station takes are counted in the catalogue."""
     listed, within_km = catalogue.listed_sites(), study.inputs.same_place_km
     warnings: list[str] = []
     references = identify(_selected(catalogue, study.inputs, warnings), listed, within_km)
     stations = references.stations
+
+    def key_of(name: str) -> str:
+        return code_of(name) if name not in stations and code_of(name) in stations else name
+
+    decisions = parse_decisions(decisions_file, key_of) if decisions_file else ()
     # An on-site sensor's file often gives no position, but names the GNSS station.
     known = {code_of(site.code) for site, _ in listed}
     on_site = [
@@ -109,7 +115,9 @@ def plan_stations(catalogue: Catalogue, study: Study, decisions: tuple[Decision,
     problems = _distinct(references)
     # Missing weather never counts toward an exclusion, so it need not stop the run.
     warnings += [f"Weather not used: {problem}" for problem in _distinct(weather)]
-    return Plans(plans, weather.stations, problems, warnings + references.warnings + weather.warnings)
+    return Plans(
+        plans, weather.stations, decisions, problems, warnings + references.warnings + weather.warnings
+    )
 
 
 def _distinct(found: Identified) -> list[InputError]:

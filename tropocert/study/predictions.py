@@ -18,6 +18,8 @@ from tropocert.times import year_slices, year_start_s
 
 #: Straight lines over three hours follow the yearly and half-yearly waves to better than a micrometre.
 _KNOT_S = 3 * 3600
+#: No model meets the reference to the rounding of a millimetre at this share of so many epochs.
+_SAME_M, _SAME_SHARE, _SAME_EPOCHS = 0.00051, 0.9, 10
 
 
 def study_models(study: Study, grids: Mapping[str, bytes]) -> dict[str, Model]:
@@ -58,6 +60,14 @@ def with_table(model: Model, table: Record, max_gap_h: float) -> Model:
         return Split(hydrostatic_m, total_m - hydrostatic_m)
 
     return dataclasses.replace(model, zenith=zenith)
+
+
+def repeats(table: Record, reference: Record) -> bool:
+    """Whether the predictions are the reference's own delays, which would give a bound of nothing."""
+    rows = np.minimum(np.searchsorted(reference.time_s, table.time_s), len(reference.time_s) - 1)
+    common = reference.time_s[rows] == table.time_s
+    same = np.abs(table.ztd_m - reference.ztd_m[rows])[common] <= _SAME_M
+    return len(same) >= _SAME_EPOCHS and bool(same.mean() >= _SAME_SHARE)
 
 
 def splits(table: Record) -> bool:

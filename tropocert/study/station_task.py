@@ -151,6 +151,10 @@ def assemble(context: Context, plan: StationPlan) -> tuple[Station | None, Outco
     for index, pieces in plan.predictions.items():
         source, table = context.sources[index], _record(context, pieces, ledger)
         assert isinstance(source, UserModel)
+        if predictions.repeats(table, reference):
+            cause = f"the delays that '{source.name}' predicts at {plan.key} are the reference's own"
+            cure = 'Name the column of predictions under [[user_model]]: columns = { ztd = "..." }.'
+            raise InputError(cause, pieces[0].piece.first_file, cure=cure)
         models[source.name] = predictions.with_table(models[source.name], table, source.max_gap_h)
         unsplit |= set() if predictions.splits(table) else {source.name}
     residuals = {

@@ -61,13 +61,14 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
         study_file, {key: grids.companion(study_file, path).data for key, path in grid_paths.items()}
     )
     decisions_file = study_file.decisions_document()
-    decisions = parse_decisions(decisions_file) if decisions_file else ()
+    if decisions_file:
+        parse_decisions(decisions_file)  # a slip in it should not cost the reading of an archive
 
     catalogue = read_sources(study_file, workspace)
     catalogue.companions.update(grids.companions)
     broken = catalogue.broken()
-    _stop_at(study, [problem for _, problem in broken], counted(len(broken), "file") + " cannot be read")
-    plans = plan_stations(catalogue, study, decisions)
+    _stop_at(study, _by_cause(broken), counted(len(broken), "file") + " cannot be read")
+    plans = plan_stations(catalogue, study, decisions_file)
     _stop_at(study, plans.problems, counted(len(plans.problems), "station") + " cannot be placed")
     broken += [(problem.file or "", str(problem)) for problem in plans.problems]
 
@@ -112,7 +113,7 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
         revisit=store.revisit,
         weather_summaries=store.weather_summaries,
         cached=workspace.cache.call,
-        decisions=decisions,
+        decisions=plans.decisions,
         almanacs={n: one for _, r in catalogue.receipts("almanac") for n, one in r.contents.almanacs.items()},
     )
     simulated = study.simulated or any(receipt.contents.simulated for _, receipt in catalogue.receipts())
@@ -128,6 +129,18 @@ def _models(study_file: StudyFile, grids: Mapping[str, bytes]) -> dict[str, Mode
         raise InputError(
             error.cause, error.file or study_file.document.name, error.line, error.cure
         ) from None
+
+
+def _by_cause(broken: list[tuple[str, str]]) -> list[str]:
+    """A cause that several files share is given once, with those files below it."""
+    alike: dict[str, list[tuple[str, str]]] = {}
+    for file, problem in broken:
+        alike.setdefault(problem.removeprefix(file).lstrip(":, "), []).append((file, problem))
+    lines = []
+    for cause, files in alike.items():
+        shared = [f"{counted(len(files), 'file')}: {cause}", *(f"  {file}" for file, _ in files)]
+        lines += shared if len(files) > 1 else [files[0][1]]
+    return lines
 
 
 def _stop_at(study: Study, problems: list[Any], heading: str) -> None:
