@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import glob
+import os
 import shutil
 import tempfile
 from pathlib import Path
@@ -24,13 +25,15 @@ class Bench:
         self.stations = len(list((archive / NEW_DAY).iterdir()))
         (scratch / "decisions.csv").write_text(_DECISIONS)
 
-    def patterns(self, stations: int) -> list[str]:
-        """All the archive, or its first stations: ten to a pattern where there are that many."""
-        if stations == self.stations:
-            return [str(self.archive / "igs")]
-        codes = [station_code(index).lower() for index in range(stations)]
-        starts = sorted({code[:3] for code in codes}) if stations % 10 == 0 else codes
-        return [f"{self.archive}/igs/*/*/{start}*" for start in starts]
+    def first_stations(self, count: int) -> list[str]:
+        """Links them into an archive of their own, so that the others' files are not even listed."""
+        codes = {station_code(index).lower() for index in range(count)}
+        for day in self.archive.glob("igs/*/*"):
+            (copy := self.scratch / day.relative_to(self.archive)).mkdir(parents=True)
+            for name in os.listdir(day):  # noqa: PTH208
+                if name[:4] in codes:
+                    os.link(day / name, copy / name)
+        return ["igs"]
 
     def run(self, label: str, patterns: list[str], jobs: int, cold: bool = False) -> Cost:
         if cold:
@@ -49,14 +52,17 @@ class Bench:
         print(f"'{one}' and '{other}' gave the same results.json")
 
 
-def small_changes(bench: Bench, patterns: list[str], cold: Cost, new_files: list[Path]) -> list[str]:
-    """Returns the patterns of the last run."""
+def small_changes(bench: Bench, patterns: list[str], cold: Cost) -> None:
+    """The changes add up. A cold run on one worker must then give the same results as the last rerun."""
+    new_files = sorted((bench.archive / NEW_DAY).iterdir())
     (bench.scratch / "decisions.csv").write_text(_DECISIONS + _DECISION)
     steps = {"one decision": [], "one new file": new_files[:1], "a new file at every station": new_files}
     for label, files in steps.items():
         cost = bench.run(label, [*patterns, *map(str, files)], 2)
         judge(f"rerun after {label}", cost.wall_s / cold.wall_s, "of the cold run", at_most=0.1)
-    return [*patterns, *map(str, new_files)]
+    serial = bench.run("cold on one worker", [*patterns, *map(str, new_files)], 1, cold=True)
+    bench.same_results("a new file at every station", "cold on one worker")
+    judge("two workers", serial.wall_s / cold.wall_s, "times as fast as one", at_least=1.7)
 
 
 def main() -> None:
@@ -67,30 +73,21 @@ def main() -> None:
     with tempfile.TemporaryDirectory(dir=arguments.archive.parent) as folder:
         (scratch := arguments.keep or Path(folder)).mkdir(exist_ok=True)
         bench = Bench(arguments.archive, scratch)
-        new_files = sorted((bench.archive / NEW_DAY).iterdir())
-
         few = max(2, bench.stations // 10)
-        tenth = bench.patterns(few)
-        serial = bench.run("a tenth on one worker", tenth, 1, cold=True)
-        parallel = bench.run("a tenth on two workers", tenth, 2, cold=True)
-        bench.same_results("a tenth on one worker", "a tenth on two workers")
-        judge("two workers", serial.wall_s / parallel.wall_s, "times as fast as one", at_least=1.7)
+        tenth = bench.run("a tenth of the stations", bench.first_stations(few), 2, cold=True)
 
         paths = glob.glob(f"{bench.archive}/igs/*/*/*")  # noqa: PTH207
-        floor_s = least_cpu_s(lambda: floor(paths), 1)
+        # The first pass also brings the files into memory, for the floor and the runs alike.
+        floor_s = least_cpu_s(lambda: floor(paths), 2)
         print(f"the floor for {len(paths):,} files of {bench.stations} stations: {floor_s:.1f} s of CPU")
-        whole = bench.patterns(bench.stations)
+        whole = [str(bench.archive / "igs")]
         cold = bench.run("cold", whole, 2, cold=True)
         judge("cold", cold.cpu_s / floor_s, "times the floor in CPU time", at_most=7)
         judge("memory", cold.memory_gb, "GB", at_most=2)
         scale = bench.stations / few
-        judge(
-            f"{scale:g} times the stations",
-            cold.wall_s / parallel.wall_s,
-            "times the time",
-            at_most=1.1 * scale,
-        )
-        small_changes(bench, whole, cold, new_files)
+        growth = cold.wall_s / tenth.wall_s
+        judge(f"{scale:g} times the stations", growth, "times the time", at_most=1.1 * scale)
+        small_changes(bench, whole, cold)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,6 @@ import shutil
 import sys
 import time
 import uuid
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -103,15 +102,6 @@ class Cache:
             with suppress(OSError):
                 draft.unlink()
             raise _unwritable(self.folder.parent, error) from None
-
-    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """A pure function's result. It always passes through the codec, so a hit and a miss look alike."""
-        key = key_of(function.__module__, function.__qualname__, arguments)
-        with suppress(KeyError):
-            return self.get(key)
-        result = function(*arguments)
-        self.put(key, result)
-        return codec.decode(memoryview(bytearray(codec.encode(result))))
 
     def _path(self, key: str) -> Path:
         return self.folder / key[:2] / key[2:]

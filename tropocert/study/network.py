@@ -31,9 +31,9 @@ class Network:
     revisit: Callable[[Callable[..., Any], dict[str, Any]], dict[str, Any]]
     #: What `summarise_weather` of the intervals stage returned for every weather station, paired or not.
     weather_summaries: Callable[[], dict[str, Any]]
-    #: (function, *arguments) -> its result, from the cache if it has been computed before. For costly work
-    #: that one new file does not change. The function must be pure and importable by name.
-    cached: Callable[..., Any]
+    #: (function, [its arguments, ...]) -> the results, from the cache or else from the workers. For costly
+    #: work that one new file does not change. The function must be pure and importable by name.
+    cached: Callable[[Callable[..., Any], list[tuple[Any, ...]]], list[Any]]
     decisions: tuple[Decision, ...] = ()
     almanacs: dict[str, Almanac] = field(default_factory=dict)
 

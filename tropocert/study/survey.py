@@ -112,7 +112,7 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
         origin=store.origin,
         revisit=store.revisit,
         weather_summaries=store.weather_summaries,
-        cached=workspace.cache.call,
+        cached=workspace.cached,
         decisions=plans.decisions,
         almanacs={n: one for _, r in catalogue.receipts("almanac") for n, one in r.contents.almanacs.items()},
     )

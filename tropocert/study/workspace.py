@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from tropocert.errors import InputError
-from tropocert.study.cache import Cache, default_folder
+from tropocert.study.cache import Cache, default_folder, key_of
 from tropocert.study.executors import Executor, open_executor
 
 #: (step, done, total)
@@ -37,6 +37,25 @@ class Workspace:
             if step:
                 self.progress(step, len(results), len(arguments))
         return [results[index] for index in range(len(arguments))]
+
+    def cached(self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
+        """A pure function's result for each tuple of arguments. The workers make what the cache lacks."""
+        keys = [key_of(function.__module__, function.__qualname__, arguments) for arguments in calls]
+        results: dict[str, T] = {}
+        for key in keys:
+            with suppress(KeyError):
+                results[key] = self.cache.get(key)
+        missing = {key: arguments for key, arguments in zip(keys, calls, strict=True) if key not in results}
+        tasks = [(self.cache, key, function, arguments) for key, arguments in missing.items()]
+        results.update(zip(missing, self.map(_call, tasks), strict=True))
+        return [results[key] for key in keys]
+
+
+def _call(task: tuple[Cache, str, Callable[..., Any], tuple[Any, ...]]) -> Any:
+    """The result passes through the cache, so that a hit and a miss look alike."""
+    cache, key, function, arguments = task
+    cache.put(key, function(*arguments))
+    return cache.get(key)
 
 
 @contextmanager

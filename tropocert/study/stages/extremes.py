@@ -43,7 +43,7 @@ def combine(network: Network, results: Results) -> None:
         "confidence": CONFIDENCE,
         "advised_years": ADVISED_YEARS,
         "mops_sigma_m": ZENITH_SIGMA_M,
-        "height_bias": network.cached(height_biases, sky.mask_deg, sky.grid_deg, 60 * sky.step_min),
+        "height_bias": network.cached(height_biases, [(sky.mask_deg, sky.grid_deg, 60 * sky.step_min)])[0],
     }
     plots: Json = {"bands": [], "stanford": {}, "stanford_cell_m": STANFORD_CELL_M, "tails": {}}
     for model in network.models:
@@ -74,15 +74,15 @@ def _analyse_bands(
     network: Network, stations: Mapping[str, ModelSummary], rules: Rules
 ) -> list[tuple[Json, BandResult]]:
     """Every band and component that has data, from south to north."""
-    analysed = []
+    bands, calls = [], []
     for south_deg in range(-90, 90, BAND_DEG):
         for component in COMPONENTS:
             band = {"lat_min_deg": south_deg, "lat_max_deg": south_deg + BAND_DEG, "component": component}
             if records := members(band, stations, network.places):
-                study = network.study
-                result = network.cached(analyse_band, records, rules, study.extremes.draws, study.seed)
-                analysed.append((band | {"name": band_name(band)} | result.document, result))
-    return analysed
+                bands.append(band | {"name": band_name(band)})
+                calls.append((records, rules, network.study.extremes.draws, network.study.seed))
+    found = network.cached(analyse_band, calls)
+    return [(band | result.document, result) for band, result in zip(bands, found, strict=True)]
 
 
 def _publish(results: Results, model: Model, bands: Sequence[Json]) -> None:

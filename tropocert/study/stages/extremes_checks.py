@@ -46,6 +46,8 @@ class Limit:
 
 def seasonal_limits(records: dict[str, Component], model: BandModel) -> dict[str, Limit]:
     """By kind of test. There is no "risk" unless some record is long enough."""
+    if not records:
+        return {}
     nearest = _nearest_samples(records, model.least_sigma_m(_DAYS_OF_YEAR))
     limits = {"containment": min(nearest.values(), key=lambda limit: limit.factor)}
     counts = {key: record.counts for key, record in records.items() if record.magnitudes}
@@ -65,6 +67,8 @@ def seasonal_limits(records: dict[str, Component], model: BandModel) -> dict[str
 
 
 def constant_limits(records: dict[str, Component], sigma_m: float) -> dict[str, Limit]:
+    if not records:
+        return {}
     nearest = _nearest_samples(records, np.full(len(_DAYS_OF_YEAR), sigma_m))
     limits = {"containment": min(nearest.values(), key=lambda limit: limit.factor)}
     factors = {key: r.magnitudes.factor(0.0, sigma_m) for key, r in records.items() if r.magnitudes}
@@ -81,15 +85,17 @@ def test(network: Network, published: Json) -> list[Check]:
         stations = of_model(summaries, model)
         found: dict[str, list[tuple[Json, dict[str, Limit]]]] = {"bsm": [], "bcm": []}
         uncovered = {form: set(stations) for form in found}
+        seasonal, calls = [], []
         for band in (parts.get(PUBLISHED_KEY) or {}).get("bands", []):
             records = members(band, stations, network.places)
             if bsm := band.get("bsm"):
-                limits = network.cached(seasonal_limits, records, from_published(bsm)) if records else {}
-                found["bsm"].append((band, limits))
+                seasonal.append(band)
+                calls.append((records, from_published(bsm)))
                 uncovered["bsm"] -= records.keys()
             if (sigma_m := band.get("bcm_sigma_m")) is not None:
-                found["bcm"].append((band, constant_limits(records, sigma_m) if records else {}))
+                found["bcm"].append((band, constant_limits(records, sigma_m)))
                 uncovered["bcm"] -= records.keys()
+        found["bsm"] += zip(seasonal, network.cached(seasonal_limits, calls), strict=True)
         checks += [
             _check(model, form, kind, bands, len(uncovered[form]))
             for form, bands in found.items()

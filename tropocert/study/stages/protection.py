@@ -49,7 +49,7 @@ _DRAWN_RHO = np.geomspace(0.1, 1000.0, 81)
 
 def combine(network: Network, results: Results) -> None:
     settings = network.study.protection
-    geometries = network.cached(analyse_geometries, plan_of(network))
+    (geometries,) = network.cached(analyse_geometries, [(plan_of(network),)])
     levels = Levels(geometries, settings)
     results.document["protection_levels"] = geometries.document | {
         "k_v": K_V,
