@@ -11,7 +11,7 @@ from PIL import Image, ImageOps
 ROOT = Path(__file__).resolve().parents[1]
 _DOSSIER = ROOT / "reports/real/dossier.pdf"
 #: Each is printed first on the page to show.
-_MARKS = ("Recommended bounds", "Each panel shades its day", "Each station's quantile plot")
+_MARKS = ("Recommended bounds", "Weather (points to a fault)", "Each station's quantile plot")
 
 
 def page(number: int) -> Image.Image:
