@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint requirements.lock --editable
+# Only what is imported gets compiled, on first use. That must be kept, or every process would repeat it.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: example test lint gate reports lock pango
 
