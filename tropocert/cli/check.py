@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -53,6 +52,8 @@ def check(
 
 
 def _show(outcome: Json) -> None:
+    from tropocert.analysis.paired import round_up
+
     checks = outcome["checks"]
     console.say(summary.extent(outcome) + "\n")
     rows = [[one["id"], _WORDS[one["verdict"]], _margin(one), one["station"] or "-"] for one in checks]
@@ -62,7 +63,7 @@ def _show(outcome: Json) -> None:
     for one in checks:
         if one["verdict"] == "fail":
             facts = {"station": one["station"], "epoch": one["epoch"]}
-            facts["amount"] = one["amount_m"] and f"{math.ceil(one['amount_m'] * 1e4) / 1e4:.4f} m"
+            facts["amount"] = one["amount_m"] and f"{round_up(one['amount_m']):.4f} m"
             console.say(f"FAILED {one['id']}: {one['value']}")
             console.say("  " + ", ".join(f"{name} {fact}" for name, fact in facts.items() if fact))
         elif one["verdict"] == "insufficient_data":

@@ -179,13 +179,7 @@ def _tasks(
 def _run(
     workspace: Workspace, function: Callable[[Task], T], tasks: dict[str, Task], step: str | None
 ) -> dict[str, T]:
-    outcomes: dict[str, T] = {}
-    for key, task in tasks.items():
-        with suppress(KeyError):
-            outcomes[key] = workspace.cache.get(task.key)
-    missing = [key for key in tasks if key not in outcomes]
-    outcomes.update(zip(missing, workspace.map(function, [tasks[key] for key in missing], step), strict=True))
-    return {key: outcomes[key] for key in tasks}
+    return dict(zip(tasks, workspace.map_missing(function, list(tasks.values()), step), strict=True))
 
 
 def _implausible(study: Study, plans: Plans, outcomes: dict[str, Outcome]) -> list[tuple[str, str]]:

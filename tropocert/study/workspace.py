@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from tropocert.errors import InputError
 from tropocert.study.cache import Cache, default_folder, key_of
@@ -17,6 +17,11 @@ from tropocert.study.executors import Executor, open_executor
 #: (step, done, total)
 Progress: TypeAlias = Callable[[str, int, int], None]
 T = TypeVar("T")
+
+
+class Keyed(Protocol):
+    @property
+    def key(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -38,24 +43,36 @@ class Workspace:
                 self.progress(step, len(results), len(arguments))
         return [results[index] for index in range(len(arguments))]
 
+    def map_missing(
+        self, function: Callable[[Any], T], tasks: Sequence[Keyed], step: str | None = None
+    ) -> list[T]:
+        """As `map`, for tasks that file their result under their key. Those that have done so do not run."""
+        results: dict[str, T] = {}
+        for task in tasks:
+            with suppress(KeyError):
+                results[task.key] = self.cache.get(task.key)
+        missing = {task.key: task for task in tasks if task.key not in results}
+        results.update(zip(missing, self.map(function, list(missing.values()), step), strict=True))
+        return [results[task.key] for task in tasks]
+
     def cached(self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
         """A pure function's result for each tuple of arguments. The workers make what the cache lacks."""
-        keys = [key_of(function.__module__, function.__qualname__, arguments) for arguments in calls]
-        results: dict[str, T] = {}
-        for key in keys:
-            with suppress(KeyError):
-                results[key] = self.cache.get(key)
-        missing = {key: arguments for key, arguments in zip(keys, calls, strict=True) if key not in results}
-        tasks = [(self.cache, key, function, arguments) for key, arguments in missing.items()]
-        results.update(zip(missing, self.map(_call, tasks), strict=True))
-        return [results[key] for key in keys]
+        name = function.__module__, function.__qualname__
+        tasks = [_Call(self.cache, key_of(*name, arguments), function, arguments) for arguments in calls]
+        return self.map_missing(_Call.run, tasks)
 
 
-def _call(task: tuple[Cache, str, Callable[..., Any], tuple[Any, ...]]) -> Any:
-    """The result passes through the cache, so that a hit and a miss look alike."""
-    cache, key, function, arguments = task
-    cache.put(key, function(*arguments))
-    return cache.get(key)
+@dataclass(frozen=True)
+class _Call:
+    cache: Cache
+    key: str
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+    def run(self) -> Any:
+        """The result passes through the cache, so that a hit and a miss look alike."""
+        self.cache.put(self.key, self.function(*self.arguments))
+        return self.cache.get(self.key)
 
 
 @contextmanager
