@@ -54,3 +54,10 @@ def tropocert(*arguments, cwd=None, **variables):
     return subprocess.run(
         command, cwd=cwd, env=os.environ | variables, capture_output=True, text=True, check=False
     )
+
+
+def call(*command, **options):
+    """Runs any command, which must succeed. Returns its standard output."""
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout

@@ -5,7 +5,6 @@ import os
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 import tomllib
 from pathlib import Path
@@ -14,6 +13,7 @@ import pytest
 from typer.main import get_command
 
 from scripts import list_settings
+from tests.studies import call
 from tropocert.cli.main import app
 from tropocert.study.settings.study import Study
 
@@ -34,8 +34,7 @@ def pages_with(*languages):
 
 def succeeds(command, cwd):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    done = subprocess.run(command, cwd=cwd, env=os.environ | {"PATH": path}, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
+    call(*command, cwd=cwd, env=os.environ | {"PATH": path})
 
 
 @pytest.mark.requirement("RUN-12")

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import subprocess
 import sys
 import sysconfig
 import zipfile
@@ -10,14 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.studies import call
+
 ROOT = Path(__file__).resolve().parents[1]
 FOLDERS = ("tropocert", "templates", "reference_data")
-
-
-def call(*command, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def files_in(folder):

@@ -131,3 +131,11 @@ def test_an_archive_of_delays_and_a_list_is_refused_for_what_it_is(tmp_path):
     (tmp_path / "a.zip").write_bytes(zipped({"a.csv": STATIONS.encode(), "b.csv": DELAYS.encode()}))
     with pytest.raises(InputError, match=r"a\.zip!a\.csv.*unpack it"):
         api.residuals(tmp_path, jobs=1)
+
+
+def test_a_folder_with_two_decisions_files_is_refused(tmp_path):
+    (tmp_path / "a.csv").write_text(DELAYS)
+    for name in ("decisions.csv", "decisions.xlsx"):
+        (tmp_path / name).write_bytes(b"")
+    with pytest.raises(InputError, match=r"decisions\.csv: .*decisions\.xlsx cannot both be used"):
+        open_study(tmp_path)

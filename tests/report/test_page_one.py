@@ -10,7 +10,7 @@ ORIGIN = {"station": "S001", "epoch": "2020-03-04T05:06:00Z", "file": "a.csv", "
 OVERALL = {"beta_m": 0.12341, "sigma_m": 0.05671, "beta_set_by": ORIGIN, "sigma_set_by": ORIGIN}
 
 
-def first_pages(tmp_path, models, title, failures):
+def first_pages(tmp_path, models, title, failures, brief):
     """Every remark that page one can make is in. The chapters are left empty, to save time."""
     document = folders.results(models=models) | {"title": title, "simulated": True, "stages": STAGES}
     document["screening"] = {
@@ -25,7 +25,7 @@ def first_pages(tmp_path, models, title, failures):
     document["findings"] = [folders.check("fail")]
     for model in document["models"].values():
         model |= {"overall": OVERALL, "unscreened": {"overall": OVERALL}}
-        model["sample_size"] = {"smallest_probability": 2e-5, "longest_record_days": 20 if failures else 400}
+        model["sample_size"] = {"smallest_probability": 2e-5, "longest_record_days": 20 if brief else 400}
         model["leave_one_year_out"] = [{"stations_outside": 1, "margin_m": -0.0351}]
     published = dict.fromkeys(["overall", "groups", "extremes", "dynamics"], OVERALL)
     bounds = json.dumps({"models": dict.fromkeys(document["models"], published)}).encode()
@@ -39,14 +39,18 @@ def first_pages(tmp_path, models, title, failures):
 
 @pytest.mark.requirement("DOS-4")
 @pytest.mark.parametrize(
-    ("models", "title", "failures"),
-    [(2, "Two lines of a title " * 3, 0), (9, "A Very Wordy Title " * 20, 3)],
+    ("models", "title", "failures", "brief"),
+    [
+        (2, "Two lines of a title " * 3, 0, False),
+        (10, "A Very Wordy Title " * 20, 3, False),
+        (9, "A Very Wordy Title " * 20, 3, True),
+    ],
 )
-def test_page_one_says_it_all_on_one_page(tmp_path, models, title, failures):
-    first, second = first_pages(tmp_path, models, title, failures)
+def test_page_one_says_it_all_on_one_page(tmp_path, models, title, failures, brief):
+    first, second = first_pages(tmp_path, models, title, failures, brief)
     assert second.startswith("Contents")
     assert first.count("0.1235 0.0568 S001") == models
-    assert ("Not recommended for use" in first) is ("Recommended bounds" not in first) is bool(failures)
+    assert ("Not recommended for use" in first) is ("Recommended bounds" not in first) is brief
     assert first.count(" fails:") == min(failures, 2)
     for words in [
         "Fail: a published bound does not hold" if failures else "Pass: the published bounds hold",
