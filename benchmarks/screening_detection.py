@@ -19,18 +19,18 @@ from pathlib import Path
 import numpy as np
 
 from tropocert.arrays import Floats, Ints
+from tropocert.intake.station import Station
 from tropocert.models.saastamoinen import hydrostatic_delay_m
+from tropocert.pipeline.survey import survey
+from tropocert.runtime.workspace import open_workspace
 from tropocert.screening.cases import Screen
 from tropocert.screening.observed import HOUR_S, Delays, Observed, between
 from tropocert.screening.rules import Rules
 from tropocert.screening.surface import hydrostatic_m
 from tropocert.screening.weather import checked_weather
+from tropocert.stages.screening.summary import screen_of
 from tropocert.study.settings.study import Study
-from tropocert.study.stages.screening_summary import screen_of
-from tropocert.study.station import Station
 from tropocert.study.study_file import load_study
-from tropocert.study.survey import survey
-from tropocert.study.workspace import open_workspace
 from tropocert.times import DAY_S
 
 #: Far enough apart that one injection does not change the usual values of the next.

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from tropocert.study.drafting import toml_value
 from tropocert.study.settings.sources import Reference, Source, UserModel
 from tropocert.study.settings.study import Study
+from tropocert.study.study_text import toml_value
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/study-file.md"
 _HEADING = "\n## Settings\n"

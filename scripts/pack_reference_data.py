@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 
 from tropocert.models.packing import pack
 
-TARGET = Path(__file__).resolve().parents[1] / "reference_data"
+TARGET = Path(__file__).resolve().parents[1] / "tropocert/reference_data"
 SHA256 = {
     "gpt_1wA.pickle": "7505b9a580aa4493f2c348e6b4fcaa03d3cf3b9334e110e502f64fb64b53b7dd",
     "egm96_15.gtx": "c02a6eb70a7a78efebe5adf3ade626eb75390e170bb8b3f36136a2c28f5326a0",

@@ -12,7 +12,6 @@ import pytest
 from tests.studies import call
 
 ROOT = Path(__file__).resolve().parents[1]
-FOLDERS = ("tropocert", "templates", "reference_data")
 
 
 def files_in(folder):
@@ -26,8 +25,7 @@ def files_in(folder):
 @pytest.fixture(scope="module")
 def source(tmp_path_factory):
     folder = tmp_path_factory.mktemp("source")
-    for name in FOLDERS:
-        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(ROOT / "tropocert", folder / "tropocert", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, folder)
     return folder
@@ -53,7 +51,6 @@ def test_a_wheel_and_a_git_url_install_the_same_and_it_runs_in_an_empty_folder(s
     call(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, source)
     (wheel,) = tmp_path.glob("*.whl")
     expected = {f"tropocert/{name}" for name in files_in(source / "tropocert")}
-    expected |= {f"tropocert/{folder}/{name}" for folder in FOLDERS[1:] for name in files_in(source / folder)}
     assert expected <= set(zipfile.ZipFile(wheel).namelist())
     installed = install(wheel, tmp_path / "site")
     if shutil.which("git"):

@@ -80,7 +80,7 @@ def test_a_failed_check_is_status_1_and_the_results_are_still_written(study, tmp
     script = """
 import sys
 from tropocert.cli.main import main
-from tropocert.study.stages import bounds
+from tropocert.stages.bounds import combine as bounds
 
 combine = bounds.combine
 def halved(network, results):

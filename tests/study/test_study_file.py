@@ -4,10 +4,10 @@ import pytest
 
 from tropocert.errors import InputError
 from tropocert.formats.base import Document
-from tropocert.study.drafting import study_text
+from tropocert.study.file_kinds import Kind
 from tropocert.study.settings.study import Study
-from tropocert.study.sorting import Kind
 from tropocert.study.study_file import parse_study
+from tropocert.study.study_text import study_text
 
 CLEAN = 'title = "Zürich"\n\n[[reference]]\npaths = ["delays"]\n\n[screening]\nthreshold_m = 0.3\n'
 

@@ -43,9 +43,9 @@ def check(
 def _test(study: StudyOrData, against: Path, strict: bool, options: Options) -> Json:
     from tropocert.formats.base import Document, Limits
     from tropocert.formats.containers import read_bytes
-    from tropocert.study.gate import gate
-    from tropocert.study.opening import open_study
-    from tropocert.study.workspace import open_workspace
+    from tropocert.pipeline.gate import gate
+    from tropocert.runtime.workspace import open_workspace
+    from tropocert.study.argument import open_study
 
     if against.is_dir():
         against /= "bounds.json"

@@ -46,8 +46,8 @@ def inspect(
     and is an entry of "problems". `role` is delay, weather, stations, storms or almanac, and by default each
     that the file can serve. `stations` are the station lists at which a gridded file is sampled.
     """
-    from tropocert.study.inspecting import inspect_files
-    from tropocert.study.opening import as_paths
+    from tropocert.intake.inspection import inspect_files
+    from tropocert.study.argument import as_paths
 
     given = {key: value for key, value in settings.items() if value is not None}
     return inspect_files(as_paths(files), role, as_paths(stations) if stations else [], given)

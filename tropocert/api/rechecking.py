@@ -15,9 +15,9 @@ from tropocert.evidence.dossier import Dossier, read_dossier
 from tropocert.evidence.seal import SEAL, read_seal
 from tropocert.evidence.verification import Step
 from tropocert.formats.base import Document
+from tropocert.output.manifest import STUDY_COPY
 from tropocert.report.render import render, require_pango
 from tropocert.study.discovery import find_files
-from tropocert.study.manifest import STUDY_COPY
 from tropocert.study.settings.study import SOURCE_KEYS
 from tropocert.study.study_file import StudyFile, parse_study
 from tropocert.text import counted

@@ -15,8 +15,8 @@ from tropocert.errors import InputError
 
 if TYPE_CHECKING:
     from tropocert.arrays import Json
+    from tropocert.runtime.workspace import Workspace
     from tropocert.study.study_file import StudyFile
-    from tropocert.study.workspace import Workspace
 
 PathLike: TypeAlias = str | os.PathLike[str]
 #: A study file, or data files and folders.
@@ -80,8 +80,8 @@ def report(
     progress: Callable[[str, int, int], None] | None = None,
 ) -> Path:
     """Renders an output folder's stored results again, computing nothing. Returns the PDF's path."""
-    from tropocert.study.output import publishing
-    from tropocert.study.workspace import open_workspace
+    from tropocert.output.folder import publishing
+    from tropocert.runtime.workspace import open_workspace
 
     folder = Path(folder)
     names = _stored_files(folder)
@@ -96,10 +96,11 @@ def report(
 def recompute(files: Mapping[str, bytes], root: Path, folder: Path, jobs: int | None = None) -> None:
     """Stores in `folder` what a dossier's attached study gives on the data in `root`, with no cache."""
     from tropocert.formats.base import Document
-    from tropocert.study import manifest, pipeline
-    from tropocert.study.stage_list import with_needs
+    from tropocert.output import manifest
+    from tropocert.pipeline import pipeline
+    from tropocert.runtime.workspace import open_workspace
+    from tropocert.stages.registry import with_needs
     from tropocert.study.study_file import StudyFile, parse_study
-    from tropocert.study.workspace import open_workspace
 
     try:
         recorded = json.loads(files["manifest.json"])
@@ -125,11 +126,12 @@ def _execute(
     render: Callable[[Path, StudyFile, Workspace], None] | None,
     options: Options,
 ) -> Json:
-    from tropocert.study import manifest, pipeline
-    from tropocert.study.opening import open_study
-    from tropocert.study.output import publishing
-    from tropocert.study.stage_list import STAGES, with_needs
-    from tropocert.study.workspace import open_workspace
+    from tropocert.output import manifest
+    from tropocert.output.folder import publishing
+    from tropocert.pipeline import pipeline
+    from tropocert.runtime.workspace import open_workspace
+    from tropocert.stages.registry import STAGES, with_needs
+    from tropocert.study.argument import open_study
 
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument '{min(unknown)}'")
@@ -173,7 +175,7 @@ def _stored_files(folder: Path) -> list[str]:
     """Those that the manifest lists, if they are as the run left them."""
     from tropocert.evidence.attachments import INPUT_LIST, MANIFEST
     from tropocert.evidence.dossier import read_dossier
-    from tropocert.study.output import sha256_of
+    from tropocert.output.folder import sha256_of
 
     if not folder.is_dir():
         raise InputError("is not a folder", str(folder), cure="Give a folder that 'tropocert run' wrote.")

@@ -26,7 +26,7 @@ def screen(
 ) -> Json:
     """The verdicts on doubtful days. Any under review go into `stub`, a new decisions file."""
     from tropocert.screening.stub import decisions_stub
-    from tropocert.study.drafting import write_new
+    from tropocert.study.study_text import write_new
 
     if stub is not None and Path(stub).exists():
         raise InputError("exists already, and may hold your decisions", str(stub), cure="Name a new file.")

@@ -14,9 +14,9 @@ def init(data: StudyOrData, *, out: PathLike = "study.toml") -> dict[str, list[s
     Returns the patterns that it listed under each key of the study. "unrecognised" holds those that need a
     description, such as a table without a header; the file says what they lack.
     """
-    from tropocert.study.drafting import study_text, write_new
-    from tropocert.study.opening import as_paths
-    from tropocert.study.sorting import sort_files
+    from tropocert.study.argument import as_paths
+    from tropocert.study.file_kinds import sort_files
+    from tropocert.study.study_text import study_text, write_new
 
     path = Path(out)
     if path.exists():

@@ -7,22 +7,21 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from tropocert.errors import InputError
-from tropocert.formats import (
-    almanac,
+from tropocert.formats import almanac, decoding
+from tropocert.formats.base import Document, Reading, ReadOptions, Role
+from tropocert.formats.delays import (
     bernese_trp,
     cost716,
-    decoding,
     gipsyx_tdp,
-    reference_readers,
     sinex,
     sinex_tro,
     sinex_tro_batch,
     suominet,
-    table,
-    weather_readers,
 )
-from tropocert.formats.base import Document, Reading, ReadOptions, Role
-from tropocert.formats.delay_rows import check_magnitude
+from tropocert.formats.fields import check_magnitude
+from tropocert.formats.profiles import readers as reference_readers
+from tropocert.formats.tables import table
+from tropocert.formats.weather import readers as weather_readers
 from tropocert.text import suggestion
 
 _ROLE_NOUNS: dict[Role, str] = {

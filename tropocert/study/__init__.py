@@ -1,1 +1,1 @@
-"""The study file, the pipeline, the cache and the executors."""
+"""The study file: its settings, and the files that it names."""

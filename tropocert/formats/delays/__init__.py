@@ -1,0 +1,1 @@
+"""Readers of the files that GNSS programs and analysis centres write."""

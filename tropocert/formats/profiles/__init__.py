@@ -1,0 +1,1 @@
+"""Readers of radiosondes and weather models."""

@@ -1,0 +1,148 @@
+"""The position in each row of a table: geocentric, or latitude, longitude and a height of a known kind."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from tropocert.arrays import Floats
+from tropocert.errors import InputError
+from tropocert.formats.base import HeightKind, Role
+from tropocert.formats.fields import HEIGHTS_M
+from tropocert.formats.tables.body import Body
+from tropocert.formats.tables.names import height_kind_in, squeezed
+from tropocert.formats.tables.numbers import is_blank, plain
+from tropocert.formats.tables.units import converted, stated_unit
+from tropocert.models.geodesy import geodetic
+
+_PART = r"(\d+(?:[.,]\d+)?)"
+_ANGLE = re.compile(
+    rf"([-+nsew]?) ?{_PART}(?:[°º˚d: ] *(?:{_PART}(?:['′’m: ] *(?:{_PART}(?:[\"″”]|'')?)?)?)?)? *([nsew]?)"
+)
+_ANGLE_CURE = "Write it like -31.9729, 31.9729 S or 31°58'22\" S."
+_MINUTES = re.compile(r"(?:lat|latitude|lon|long|longitude)(?:m|min|minutes?)")
+#: The column that may hold each angle's hemisphere, and the positive and the negative one.
+_HEMISPHERES = {"lat": ("north_south", "north", "south"), "lon": ("east_west", "east", "west")}
+_NO_HEIGHT_M = (-999.0, -999.9, -9999.0, -9999.9, 9999.0, -99999.0)
+
+
+def positions(body: Body, role: Role) -> tuple[Floats, HeightKind] | None:
+    """Latitude, longitude and height, a row each, with NaN for none. None if no columns give them."""
+    have = body.columns.keys()
+    geographic = have >= {"lat", "lon", "height"}
+    if have >= {"x", "y", "z"} and ((found := _geocentric(body, not geographic)) is not None):
+        return found, "ellipsoidal"
+    if not geographic:
+        if have >= {"lat", "lon"}:
+            body.notes.append("The table's latitude and longitude are not used, since it gives no height.")
+        return None
+    kind = _height_kind(body, role)
+    height = body.numbers("height")
+    height_m = converted(
+        np.where(np.isin(height, _NO_HEIGHT_M), np.nan, height), "height", stated_unit(body, "height") or "m"
+    )
+    table = np.column_stack([_signed(body, "lat"), _signed(body, "lon"), height_m])
+    for at, name, (low, high), cure in (
+        (0, "lat", (-90, 90), "Are latitude and longitude swapped? `columns` sets them."),
+        (1, "lon", (-360, 360), "Give degrees, east positive."),
+        (2, "height", HEIGHTS_M, "Check its unit, which `units` sets, and `decimal`."),
+    ):
+        if (wrong := (table[:, at] < low) | (table[:, at] > high)).any():
+            row = int(wrong.argmax())
+            raise body.error(f"{body.cells[name][row][:30]} in {body.label(name)} is impossible", row, cure)
+    table[(table[:, 0] == 0) & (table[:, 1] == 0)] = np.nan
+    return table, kind
+
+
+def _geocentric(body: Body, required: bool) -> Floats | None:
+    """None if the columns are something else, such as map coordinates, or have gaps that others may fill."""
+    xyz = np.column_stack(
+        [converted(body.numbers(axis), axis, stated_unit(body, axis) or "m") for axis in "xyz"]
+    )
+    xyz[~xyz.any(axis=1)] = np.nan
+    distinct, index = np.unique(np.nan_to_num(xyz), axis=0, return_inverse=True)
+    table = np.array([geodetic(*point) for point in distinct.tolist()]).reshape(-1, 3)[index]
+    table[np.isnan(xyz).any(axis=1)] = np.nan
+    wrong = (table[:, 2] < HEIGHTS_M[0]) | (table[:, 2] > HEIGHTS_M[1])
+    if not required and (wrong.any() or np.isnan(table).any()):
+        return None
+    if wrong.any():
+        cure = "Give geocentric coordinates in metres, or name lat, lon and height in `columns`."
+        raise body.error("X, Y and Z are not on the Earth's surface", int(wrong.argmax()), cure)
+    return table
+
+
+def _height_kind(body: Body, role: Role) -> HeightKind:
+    """The two kinds differ by up to 100 m, which is 3 cm of delay."""
+    column = body.columns["height"]
+    keys = [key for key, value in body.options.columns.items() if value in (column.at + 1, column.heading)]
+    stated = height_kind_in(" ".join([column.heading, *keys]))
+    if body.options.height_kind and stated not in (None, body.options.height_kind):
+        cause = f"`height_kind` is {body.options.height_kind} but {body.label('height')} is {stated}"
+        raise body.error(cause, None, "Mend whichever is wrong.")
+    if kind := body.options.height_kind or stated:
+        return kind
+    # Geodesists write h for the ellipsoidal height and H for the other; RAiDER heads the former Hgt_m.
+    from_raider = {"id", "hgtm"} <= set(map(squeezed, body.header.cells))
+    if (
+        re.match(r"h(?![A-Za-z])", column.heading)
+        or from_raider
+        or "ellip" in body.header.grid.file.lower().split("/")[-1]
+    ):
+        body.notes.append("Heights are taken as ellipsoidal, by the name of their column or file.")
+        return "ellipsoidal"
+    if role == "weather":
+        body.notes.append("Heights are taken as above sea level, as weather services give them.")
+        return "msl"
+    cause = f"{body.label('height')} may be above the ellipsoid or above sea level"
+    cure = 'Head it height_ell_m or height_msl_m, or set `height_kind` to "ellipsoidal" or "msl"'
+    where = ', like stations = [{ paths = ["FILE"], height_kind = "msl" }]' * (role == "stations")
+    raise body.error(cause, None, f"{cure}{where}.")
+
+
+def _signed(body: Body, quantity: str) -> Floats:
+    """In degrees north or east. The heading, or a column of its own, may give the hemisphere."""
+    following = "".join(body.header.cells[body.columns[quantity].at + 1 :][:1])
+    if _MINUTES.fullmatch(squeezed(following)):
+        cause = f"the minutes of {body.label(quantity)} stand in another column, '{following[:40]}'"
+        raise body.error(cause, None, _ANGLE_CURE)
+    letters, positive, negative = _HEMISPHERES[quantity]
+    sides = {positive: 1, positive[0]: 1, negative: -1, negative[0]: -1}
+    in_heading = sides.get(re.sub("^deg(?:rees)?", "", squeezed(body.columns[quantity].unit or "")))
+    unit = "deg" if in_heading else stated_unit(body, quantity) or "deg"
+    angles = converted(_angles(body, quantity, positive[0] + negative[0]), quantity, unit)
+    if letters in body.columns:
+        signs = np.array([sides.get(squeezed(cell), 0) for cell in body.cells[letters]])
+        if signs.any():
+            return np.where(signs, np.abs(angles) * signs, angles)
+    if in_heading != -1:
+        return angles
+    if (angles < 0).any():
+        cause = f"{body.label(quantity)} counts degrees {negative}, so a minus sign may mean either side"
+        raise body.error(cause, int((angles < 0).argmax()), f"Give degrees {positive}, headed {quantity}.")
+    return -angles
+
+
+def _angles(body: Body, quantity: str, hemispheres: str) -> Floats:
+    try:
+        return body.numbers(quantity)
+    except InputError:
+        values = [_degrees(cell, hemispheres) for cell in body.cells[quantity]]
+    if None in values:
+        row = values.index(None)
+        cause = f"'{body.cells[quantity][row][:30]}' in {body.label(quantity)} is not an angle"
+        raise body.error(cause, row, _ANGLE_CURE)
+    return np.array(values, float)
+
+
+def _degrees(cell: str, hemispheres: str) -> float | None:
+    if is_blank(plain(cell)):
+        return np.nan
+    if not (match := _ANGLE.fullmatch(" ".join(cell[:60].lower().replace("−", "-").split()))):
+        return None
+    marks = (match[1] + match[5]).strip("+")
+    degrees, minutes, seconds = (float(part.replace(",", ".")) for part in match.groups("0")[1:4])
+    if marks not in ("", "-", *hemispheres) or minutes >= 60 or seconds > 60:
+        return None
+    return (degrees + minutes / 60 + seconds / 3600) * (-1 if marks in ("-", "s", "w") else 1)

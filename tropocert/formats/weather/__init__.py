@@ -1,0 +1,1 @@
+"""Readers of surface weather, weather stations and storm tracks."""

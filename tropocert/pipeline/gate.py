@@ -1,0 +1,194 @@
+"""Tests a published bounds.json on a study's present data, running no more than that needs."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Iterator
+
+from tropocert.arrays import Json
+from tropocert.errors import InputError
+from tropocert.evidence.checks import Check, overall_verdict
+from tropocert.formats.base import Document
+from tropocert.pipeline.pipeline import FORMAT_VERSION, blank_results
+from tropocert.pipeline.published import parse_bounds, published_parts
+from tropocert.pipeline.survey import survey
+from tropocert.protection.risk import K_V
+from tropocert.results.plain import plain
+from tropocert.runtime.workspace import Workspace
+from tropocert.stages.base import Network
+from tropocert.stages.bounds.checks import margins, stations_in
+from tropocert.stages.extremes.published import from_published
+from tropocert.stages.registry import STAGES, stage, with_needs
+from tropocert.study.study_file import StudyFile
+from tropocert.text import counted
+
+#: The whole zenith delay is under this, so a bound that reaches further is probably in the wrong unit.
+_WHOLE_DELAY_M = 3.0
+#: One that reaches beyond both of these surely is, and could never fail: so many metres, and so many times
+#: the largest residual. Centimetres taken for metres give over a hundred times.
+_ABSURD_M, _ABSURD_RATIO = 10.0, 50.0
+_NAMED_REVIEWS = 3
+
+
+def gate(study_file: StudyFile, against: Document, strict: bool, workspace: Workspace) -> Json:
+    """The outcome as plain JSON values. docs/ci.md describes them."""
+    published = parse_bounds(against)
+    published["models"] = _by_study_name(published["models"], study_file.study.model_names, against.name)
+    testing = _testing_stages(published)
+    # The risk check needs its own summaries alone, and not the stages that protection levels draw on.
+    needed = {"protection", *with_needs(set(testing) - {"protection"})}
+    found = survey(study_file, tuple(name for name in STAGES if name in needed), workspace)
+    network, results = found.network, blank_results(found)
+    for name in ("screening", "residuals"):
+        stage(name).combine(network, results)
+    screening = results.document["screening"]
+    checks: list[Check] = []
+    for model, parts in published["models"].items():
+        stations = results.document["models"][model]["residuals"]
+        _require_residuals(model, stations, study_file.document.name)
+        _require_metres(model, parts, stations, against.name)
+        checks += _coverage_checks(model, stations, network.models[model].needs_weather)
+    checks += [check for name in testing for check in stage(name).test(network, published)]
+    checks.sort(key=lambda check: list(published["models"]).index(check.model))
+    if strict:
+        checks.append(_reviews_check(screening))
+    verdict = overall_verdict(checks)
+    warnings = results.warnings + _warnings(published, network.models)
+    if screening["rows_excluded"]:
+        warnings += _saved_by_screening(network, published, checks)
+    outcome: Json = plain(
+        {
+            "format_version": FORMAT_VERSION,
+            "title": network.study.title,
+            "simulated": found.simulated,
+            "against": {"file": against.name, "sha256": hashlib.sha256(against.data).hexdigest()},
+            "strict": strict,
+            "ok": verdict == "pass" or (verdict == "insufficient_data" and not strict),
+            "verdict": verdict,
+            "checks": checks,
+            "warnings": list(dict.fromkeys(warnings)),
+            "inputs": found.inputs,
+            "stations": found.stations,
+            "screening": {key: screening[key] for key in ("excluded_days", "rows_excluded", "open_reviews")}
+            | {"cases": [_brief(case) for case in screening["cases"]]},
+        }
+    )
+    return outcome
+
+
+def _by_study_name(models: Json, names: Iterable[str], file: str) -> Json:
+    known = {name.lower(): name for name in names}
+    if unknown := [name for name in models if name.strip().lower() not in known]:
+        cause = f"the study does not list the model '{unknown[0]}', so its bound cannot be tested"
+        cure = f"Add it to the study's models ({', '.join(known.values())}), or take it out of this file."
+        raise InputError(cause, file, cure=cure)
+    return {known[name.strip().lower()]: parts for name, parts in models.items()}
+
+
+def _testing_stages(published: Json) -> list[str]:
+    keys = {key for parts in published["models"].values() for key in parts}
+    wanted = {"bounds", "protection", *(name for key, name in published_parts().items() if key in keys)}
+    return [name for name in STAGES if name in wanted]
+
+
+def _require_residuals(model: str, stations: Json, file: str) -> None:
+    """Empty data must stop a job whether or not it is strict."""
+    if not any(station["n"] for station in stations.values()):
+        cure = "Check that the model has values at the reference's epochs, and what screening excludes."
+        raise InputError(f"no residual of '{model}' is left to test its bound on", file, cure=cure)
+
+
+def _require_metres(model: str, parts: Json, stations: Json, file: str) -> None:
+    largest_m = max(max(-one["min_m"], one["max_m"]) for one in stations.values() if one["n"])
+    reach_m, key = _widest(parts)
+    if reach_m > max(_ABSURD_M, _ABSURD_RATIO * largest_m):
+        cause = (
+            f"models.{model}.{key} allows an error of {reach_m:.4g} m where the largest residual is "
+            f"{largest_m:.3f} m, so it could never fail"
+        )
+        raise InputError(cause, file, cure="Give lengths in metres.")
+
+
+def _widest(parts: Json) -> tuple[float, str]:
+    """The largest β + Kσ among a model's bounds, and that bound's key."""
+    paired = {"overall": parts["overall"]}
+    paired |= {f"groups[{index}]": group for index, group in enumerate(parts.get("groups", []))}
+    reaches = [(bound["beta_m"] + K_V * bound["sigma_m"], key) for key, bound in paired.items()]
+    for index, band in enumerate(parts.get("extremes", {}).get("bands", [])):
+        seasonal_m = from_published(band["bsm"]).constant_sigma_m if band["bsm"] else 0.0
+        reaches.append((K_V * max(band["bcm_sigma_m"] or 0.0, seasonal_m), f"extremes.bands[{index}]"))
+    return max(reaches)
+
+
+def _coverage_checks(model: str, stations: Json, needs_weather: bool) -> Iterator[Check]:
+    """A table of predictions that ends while data keeps arriving would otherwise pass for ever.
+
+    Every weather record has gaps, so a model that needs one need only cover half of the delays.
+    """
+    gaps = {key: station["without_model_value"] for key, station in stations.items()}
+    untested, tested = sum(gaps.values()), sum(station["n"] for station in stations.values())
+    if untested > (tested if needs_weather else 0):
+        yield Check(
+            f"{model}.coverage",
+            "residuals",
+            "The model has a value where there is a delay to test",
+            f"a value for {'at least half of the' if needs_weather else 'all'} screened delays",
+            f"{untested:,} of {counted(untested + tested, 'delay')} untested, for want of a model value",
+            "insufficient_data",
+            model=model,
+            station=max(gaps, key=gaps.__getitem__),
+        )
+
+
+def _saved_by_screening(network: Network, published: Json, checks: list[Check]) -> Iterator[str]:
+    """No dossier shows this run's exclusions, so say when the verdict hangs on them."""
+    summaries = network.summaries("bounds")
+    failed = {check.model for check in checks if check.verdict == "fail"}
+    for model, parts in published["models"].items():
+        fits = {key: fit for key, summary in summaries.items() if (fit := summary[model].unscreened)}
+        cases = [("the overall", parts["overall"], list(fits))]
+        cases += [("a group's", one, stations_in(one, network.places)) for one in parts.get("groups", [])]
+        for name, bound, keys in [] if model in failed else cases:
+            found = margins(bound["beta_m"], bound["sigma_m"], {k: fits[k] for k in keys if k in fits})
+            least = min(found, key=lambda margin: margin.margin_m, default=None)
+            if least and least.margin_m < 0:
+                yield f"{model}: {name} bound holds only after screening. Without it, {least.breach}."
+                break
+
+
+def _reviews_check(screening: Json) -> Check:
+    heading = ("screening.reviews", "screening", "No doubtful day awaits a decision", "no open review")
+    cases = [case for case in screening["cases"] if case["verdict"] == "review"]
+    if not cases:
+        return Check(*heading, "none open" if screening["enabled"] else "screening is switched off", "pass")
+    named = [f"{case['station']} {case['date']}" for case in cases[:_NAMED_REVIEWS]]
+    value = (
+        f"{counted(len(cases), 'open review')}: {', '.join(named)}{', …' if cases[_NAMED_REVIEWS:] else ''}"
+    )
+    return Check(*heading, value, "fail", station=cases[0]["station"])
+
+
+def _brief(case: Json) -> Json:
+    return {key: case[key] for key in ("station", "date", "verdict", "reasons")}
+
+
+def _warnings(published: Json, models: Iterable[str]) -> list[str]:
+    warnings = ["These bounds were made from simulated data."] if published["simulated"] else []
+    if untested := [name for name in models if name not in published["models"]]:
+        warnings.append(f"The file has no bound for {', '.join(untested)}.")
+    for model, parts in published["models"].items():
+        bounds = [parts["overall"], *parts.get("groups", [])]
+        reach_m, key = _widest(parts)
+        if reach_m > _WHOLE_DELAY_M:
+            warnings.append(
+                f"{model}: β + Kσ of {key} is {reach_m:.4g} m, more than the whole delay. Is it in metres?"
+            )
+        process = parts.get("dynamics", {}).get("gauss_markov")
+        if process and process["sigma_m"] > _WHOLE_DELAY_M:
+            warnings.append(f"{model}: the Gauss–Markov σ is {process['sigma_m']:g} m. Is it in metres?")
+        if any(bound["beta_m"] == 0 for bound in bounds):
+            warnings.append(
+                f"{model}: any median but zero breaks the envelope of a bound with β = 0. To test a "
+                "zero-mean model by its risk and largest residual alone, give it as a band's bcm_sigma_m."
+            )
+    return warnings

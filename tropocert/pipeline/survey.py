@@ -1,0 +1,276 @@
+"""From a study file to a network of station summaries, with the account of what was read."""
+
+from __future__ import annotations
+
+import hashlib
+import uuid
+from collections import Counter
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from tropocert.arrays import Json
+from tropocert.errors import InputError
+from tropocert.formats.base import Document
+from tropocert.formats.decoding import is_guessed
+from tropocert.intake.catalogue import Catalogue, read_sources
+from tropocert.intake.ingest import Stored, storms_key
+from tropocert.intake.merged import Ledger, Merged
+from tropocert.intake.plans import Nearby, Plans, fingerprint, plan_stations
+from tropocert.intake.predictions import study_models
+from tropocert.models.base import Model
+from tropocert.models.registry import is_built_in
+from tropocert.pipeline import station_task
+from tropocert.pipeline.station_task import Context, Outcome, Revisit, StationTask, WeatherTask, summary_key
+from tropocert.runtime.cache import key_of
+from tropocert.runtime.workspace import Workspace
+from tropocert.screening.decisions import parse_decisions
+from tropocert.stages.base import Network
+from tropocert.study.settings.study import SOURCE_KEYS, Study
+from tropocert.study.study_file import StudyFile
+from tropocert.text import counted
+from tropocert.times import iso
+
+Task = TypeVar("Task", StationTask, WeatherTask, Revisit)
+T = TypeVar("T")
+_SET_ASIDE = (
+    'Mend or remove them, or set on_broken = "set_aside" under [inputs] (or pass --set-aside-broken).'
+)
+
+
+@dataclass(frozen=True)
+class Survey:
+    study_file: StudyFile
+    stages: tuple[str, ...]
+    network: Network
+    catalogue: Catalogue
+    decisions: Document | None
+    #: "inputs" and "stations" of results.json.
+    inputs: Json
+    stations: Json
+    simulated: bool
+    warnings: list[str]
+
+
+def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace) -> Survey:
+    study = study_file.study
+    grids = Catalogue([])
+    grid_paths = {key: path for key, path in study.grids.model_dump().items() if path}
+    models = _models(
+        study_file, {key: grids.companion(study_file, path).data for key, path in grid_paths.items()}
+    )
+    decisions_file = study_file.decisions_document()
+    if decisions_file:
+        parse_decisions(decisions_file)  # a slip in it should not cost the reading of an archive
+
+    catalogue = read_sources(study_file, workspace)
+    catalogue.companions.update(grids.companions)
+    broken = catalogue.broken()
+    _stop_at(study, _by_cause(broken), counted(len(broken), "file") + " cannot be read")
+    plans = plan_stations(catalogue, study, decisions_file)
+    _stop_at(study, plans.problems, counted(len(plans.problems), "station") + " cannot be placed")
+    broken += [(problem.file or "", str(problem)) for problem in plans.problems]
+
+    context = Context(
+        study,
+        workspace.cache,
+        tuple(files.source for files in catalogue.sources),
+        tuple(
+            (k, str(study_file.root / n), hashlib.sha256(grids.companions[n]).hexdigest())
+            for k, n in grid_paths.items()
+        ),
+        tuple(Stored(storms_key(receipt.key), batch) for batch, receipt in catalogue.receipts("storms")),
+    )
+    tasks, weather_tasks = _tasks(context, plans, stages)
+    outcomes = _run(workspace, station_task.reduce_station, tasks, "Analysing stations")
+    weather_outcomes = _run(workspace, station_task.reduce_weather, weather_tasks, "Checking weather")
+    for outcome in [*outcomes.values(), *weather_outcomes.values()]:
+        for source, reasons in outcome.set_aside.items():
+            catalogue.sources[source].set_aside.update(reasons)
+    broken += _implausible(study, plans, outcomes)
+
+    stations = {key: outcome.facts for key, outcome in outcomes.items() if outcome.facts}
+    inputs = _inputs(catalogue, stations, broken)
+    if not stations:
+        raise _nothing_left(inputs, study_file)
+    warnings = plans.warnings + [warning for outcome in outcomes.values() for warning in outcome.warnings]
+    if is_guessed(study_file.document, None):
+        warnings.append(
+            f"{study_file.document.name} is not Unicode and was read as cp1252. Save it as UTF-8."
+        )
+    if broken:
+        warnings.insert(
+            0, f"{counted(len(broken), 'broken input')} set aside, which the bounds do not cover."
+        )
+    store = _Store(workspace, {key: tasks[key] for key in stations}, weather_tasks)
+    network = Network(
+        study=study,
+        places={key: plans.stations[key].reference.place for key in stations},
+        models=models,
+        summaries=store.summaries,
+        origin=store.origin,
+        revisit=store.revisit,
+        weather_summaries=store.weather_summaries,
+        cached=workspace.cached,
+        decisions=plans.decisions,
+        almanacs={n: one for _, r in catalogue.receipts("almanac") for n, one in r.contents.almanacs.items()},
+    )
+    simulated = study.simulated or any(receipt.contents.simulated for _, receipt in catalogue.receipts())
+    return Survey(
+        study_file, stages, network, catalogue, decisions_file, inputs, stations, simulated, warnings
+    )
+
+
+def _models(study_file: StudyFile, grids: Mapping[str, bytes]) -> dict[str, Model]:
+    try:
+        return study_models(study_file.study, grids)
+    except InputError as error:
+        raise InputError(
+            error.cause, error.file or study_file.document.name, error.line, error.cure
+        ) from None
+
+
+def _by_cause(broken: list[tuple[str, str]]) -> list[str]:
+    """A cause that several files share is given once, with those files below it."""
+    alike: dict[str, list[tuple[str, str]]] = {}
+    for file, problem in broken:
+        alike.setdefault(problem.removeprefix(file).lstrip(":, "), []).append((file, problem))
+    lines = []
+    for cause, files in alike.items():
+        shared = [f"{counted(len(files), 'file')}: {cause}", *(f"  {file}" for file, _ in files)]
+        lines += shared if len(files) > 1 else [files[0][1]]
+    return lines
+
+
+def _stop_at(study: Study, problems: list[Any], heading: str) -> None:
+    if problems and study.inputs.on_broken == "stop":
+        raise InputError.listing(heading, problems, _SET_ASIDE)
+
+
+def _tasks(
+    context: Context, plans: Plans, stages: tuple[str, ...]
+) -> tuple[dict[str, StationTask], dict[str, WeatherTask]]:
+    study = context.study
+    tables = {source.name for source in study.user_model}
+    # A plug-in's code is not part of the code version, so its results are never taken from the cache.
+    plugged_in = not all(name in tables or is_built_in(name) for name in study.models)
+    common = key_of(
+        study.model_dump(mode="json", exclude={"title", "report", "grids", *SOURCE_KEYS}),
+        [(source.label, source.model_dump(mode="json", exclude={"paths"})) for source in context.sources],
+        [(name, digest) for name, _, digest in context.grids],
+        [stored.key for stored in context.storms],
+        stages,
+        uuid.uuid4().hex if plugged_in else None,
+    )
+    stations = {
+        key: StationTask(context, plan, stages, key_of(common, plan.fingerprint()))
+        for key, plan in plans.stations.items()
+    }
+    weather = {
+        key: WeatherTask(
+            context, Nearby(key, 0.0, one), "intervals" in stages, key_of(common, key, fingerprint(one))
+        )
+        for key, one in plans.weather.items()
+    }
+    return stations, weather
+
+
+def _run(
+    workspace: Workspace, function: Callable[[Task], T], tasks: dict[str, Task], step: str | None
+) -> dict[str, T]:
+    return dict(zip(tasks, workspace.map_missing(function, list(tasks.values()), step), strict=True))
+
+
+def _implausible(study: Study, plans: Plans, outcomes: dict[str, Outcome]) -> list[tuple[str, str]]:
+    cure = (
+        "Check its position, the kind of height and the unit; implausible_m under [inputs] sets this limit."
+    )
+    problems = [
+        InputError(outcome.problem, plans.stations[key].reference.pieces[0].piece.first_file, cure=cure)
+        for key, outcome in outcomes.items()
+        if outcome.problem
+    ]
+    _stop_at(
+        study, problems, f"The delays of {counted(len(problems), 'station')} are not physically plausible"
+    )
+    return [(problem.file or "", str(problem)) for problem in problems]
+
+
+def _inputs(catalogue: Catalogue, stations: Json, broken: list[tuple[str, str]]) -> Json:
+    """The totals of rows are the references'. "sources" has the same account for every source."""
+    sources = [files.account() for files in catalogue.sources]
+    references = [source for source in sources if source["role"] == "reference"]
+    set_aside = sum((Counter(source["rows_set_aside"]) for source in references), Counter[str]())
+    rows_used = sum(source["rows_used"] for source in references)
+    if rows_used != sum(facts["n"] for facts in stations.values()):
+        raise RuntimeError("the rows read are not the rows used plus the rows set aside")
+    return {
+        "files": catalogue.file_count(),
+        "rows_read": sum(source["rows_read"] for source in references),
+        "rows_used": rows_used,
+        "rows_set_aside": dict(sorted(set_aside.items())),
+        "first_epoch": min((facts["first_epoch"] for facts in stations.values()), default=None),
+        "last_epoch": max((facts["last_epoch"] for facts in stations.values()), default=None),
+        "sources": sources,
+        "broken_files": [{"file": file, "problem": problem} for file, problem in broken],
+    }
+
+
+def _nothing_left(inputs: Json, study_file: StudyFile) -> InputError:
+    reasons = [
+        f"{counted(rows, 'row')} set aside: {reason}" for reason, rows in inputs["rows_set_aside"].items()
+    ]
+    reasons += [entry["problem"] for entry in inputs["broken_files"]]
+    heading = f"{study_file.document.name}: the references hold no usable delay"
+    return InputError.listing(heading, reasons or ["the files have no data rows"])
+
+
+class _Store:
+    """Reads summaries from the cache, and makes a damaged one again."""
+
+    def __init__(
+        self, workspace: Workspace, stations: dict[str, StationTask], weather: dict[str, WeatherTask]
+    ):
+        self._workspace, self._stations, self._weather = workspace, stations, weather
+
+    def summaries(self, stage_name: str) -> dict[str, Any]:
+        return {
+            key: _summary(task, stage_name, station_task.reduce_station)
+            for key, task in self._stations.items()
+        }
+
+    def weather_summaries(self) -> dict[str, Any]:
+        return {
+            key: _summary(task, "intervals", station_task.reduce_weather)
+            for key, task in self._weather.items()
+        }
+
+    def revisit(self, function: Callable[..., Any], arguments: dict[str, Any]) -> dict[str, Any]:
+        tasks = {}
+        for key, argument in arguments.items():
+            first = self._stations[key]
+            entry = key_of(first.key, function.__module__, function.__qualname__, argument)
+            tasks[key] = Revisit(first.context, first.plan, function, argument, entry)
+        return _run(self._workspace, station_task.revisit, tasks, None)
+
+    def origin(self, key: str, time_s: int) -> Json:
+        """Only the pieces that span the epoch are loaded, which is one station-year of daily files."""
+        task = self._stations[key]
+        pieces = task.plan.reference.pieces
+        spanning = [one for one in pieces if one.piece.first_s <= time_s <= one.piece.last_s]
+        entry = key_of(task.key, "origin", int(time_s))
+        try:
+            found = task.context.cache.get(entry)
+        except KeyError:
+            found = Merged(spanning or pieces, Ledger()).origin(time_s)
+            task.context.cache.put(entry, found)
+        return {"station": key, "epoch": iso(time_s), **found}
+
+
+def _summary(task: Task, stage_name: str, rebuild: Callable[[Task], Outcome]) -> Any:
+    key = summary_key(task.key, stage_name)
+    with suppress(KeyError):
+        return task.context.cache.get(key)
+    rebuild(task)
+    return task.context.cache.get(key)

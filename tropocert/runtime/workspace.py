@@ -1,0 +1,99 @@
+"""Where a run's work is done and kept. Nothing here changes a result."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol, TypeAlias, TypeVar
+
+from tropocert.errors import InputError
+from tropocert.runtime.cache import Cache, default_folder, key_of
+from tropocert.runtime.executors import Executor, open_executor
+
+#: (step, done, total)
+Progress: TypeAlias = Callable[[str, int, int], None]
+T = TypeVar("T")
+
+
+class Keyed(Protocol):
+    @property
+    def key(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Workspace:
+    cache: Cache
+    executor: Executor
+    progress: Progress
+    #: Whether the workers see this machine's files, and not only the shared ones.
+    local: bool = True
+
+    def map(self, function: Callable[[Any], T], arguments: Sequence[Any], step: str | None = None) -> list[T]:
+        """Results in the order of the arguments, however the work was shared out."""
+        results: dict[int, T] = {}
+        if step and arguments:
+            self.progress(step, 0, len(arguments))
+        for index, result in self.executor(function, arguments):
+            results[index] = result
+            if step:
+                self.progress(step, len(results), len(arguments))
+        return [results[index] for index in range(len(arguments))]
+
+    def map_missing(
+        self, function: Callable[[Any], T], tasks: Sequence[Keyed], step: str | None = None
+    ) -> list[T]:
+        """As `map`, for tasks that file their result under their key. Those that have done so do not run."""
+        results: dict[str, T] = {}
+        for task in tasks:
+            with suppress(KeyError):
+                results[task.key] = self.cache.get(task.key)
+        missing = {task.key: task for task in tasks if task.key not in results}
+        results.update(zip(missing, self.map(function, list(missing.values()), step), strict=True))
+        return [results[task.key] for task in tasks]
+
+    def cached(self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
+        """A pure function's result for each tuple of arguments. The workers make what the cache lacks."""
+        name = function.__module__, function.__qualname__
+        tasks = [_Call(self.cache, key_of(*name, arguments), function, arguments) for arguments in calls]
+        return self.map_missing(_Call.run, tasks)
+
+
+@dataclass(frozen=True)
+class _Call:
+    cache: Cache
+    key: str
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+    def run(self) -> Any:
+        """The result passes through the cache, so that a hit and a miss look alike."""
+        self.cache.put(self.key, self.function(*self.arguments))
+        return self.cache.get(self.key)
+
+
+@contextmanager
+def open_workspace(
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    cache: str | os.PathLike[str] | bool = True,
+    progress: Progress | None = None,
+) -> Iterator[Workspace]:
+    """`cache` is a folder, True for the user's own, or False for an empty one that lasts for this run."""
+    with ExitStack() as stack:
+        store = None
+        if not isinstance(cache, bool):
+            store = Cache.open(Path(cache))
+        elif cache:
+            with suppress(InputError):  # a CI job may have no home folder to write in
+                store = Cache.open(default_folder())
+        if store is None:
+            if scheduler:
+                cure = "Name a folder that every worker can reach with --cache."
+                raise InputError("Dask workers pass their results through the cache", cure=cure)
+            store = Cache.open(Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tropocert-"))))
+        executor = stack.enter_context(open_executor(jobs, scheduler))
+        yield Workspace(store, executor, progress or (lambda step, done, total: None), not scheduler)

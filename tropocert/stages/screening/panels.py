@@ -1,0 +1,117 @@
+"""Finds the days that set a bound, and builds the panels of those and of the doubtful days."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import TYPE_CHECKING
+
+from tropocert.arrays import Json
+from tropocert.screening.panel import panel_lines
+from tropocert.stages.base import Network, Results
+from tropocert.stages.screening.records import case_record
+from tropocert.stages.screening.summary import screen_of
+from tropocert.times import DAY_S, from_iso
+
+if TYPE_CHECKING:
+    from tropocert.intake.station import Station
+    from tropocert.study.settings.study import Study
+
+#: A station and a date.
+Day = tuple[str, str]
+_SMALL_PER_FULL = 3
+_SYMBOLS = {"beta": "β", "sigma": "σ"}
+
+
+def finish(network: Network, results: Results) -> None:
+    screening, settings = results.document["screening"], network.study.screening
+    cases = {(case["station"], case["date"]): case for case in screening["cases"]}
+    setting = _bound_days(results.document["models"])
+    full = _by_priority(cases, setting) if settings.enabled else []
+    small = [day for day in setting if day not in cases and not _overall(setting[day]) and settings.enabled]
+    chosen = {"panels": full[: settings.panels], "small_panels": small[: _SMALL_PER_FULL * settings.panels]}
+    days = sorted(chain.from_iterable(chosen.values()))
+    models = {day: setting[day][0]["model"] if day in setting else cases[day]["model"] for day in days}
+    by_station: dict[str, dict[str, str]] = {}
+    for (station, date), model in models.items():
+        by_station.setdefault(station, {})[date] = model
+    drawn = network.revisit(draw_days, by_station)
+    panels = {}
+    for day in days:
+        case, lines = drawn[day[0]][day[1]]
+        case = cases.setdefault(day, case)
+        panels[day] = {**case, "sets": setting.get(day, []), "drawn_model": models[day], "lines": lines}
+    results.plots["screening"] = {
+        name: [panels[day] for day in sorted(some)] for name, some in chosen.items()
+    }
+    screening["panels_left_out"] = len(full) + len(small) - len(days)
+    screening["bound_days"] = [_bound_day(day, sets, cases.get(day)) for day, sets in setting.items()]
+    results.tables["screening_bound_days"] = [
+        {key: day[key] for key in ("station", "date", "verdict")}
+        | one
+        | {"reasons": " ".join(day["reasons"])}
+        for day in screening["bound_days"]
+        for one in day["sets"]
+    ]
+    results.warnings += _under_review(network, screening["bound_days"])
+
+
+def draw_days(station: Station, study: Study, models: dict[str, str]) -> dict[str, tuple[Json, Json]]:
+    """By date, the day as the rules see it and its panel's lines. `models` names the model to draw."""
+    screen = screen_of(station, study)
+    residuals = {
+        name: (screen.observed.time_s, values_m) for name, values_m in screen.observed.residuals_m.items()
+    }
+    residuals |= {name: (one.time_s, one.total_m) for name, one in station.unscreened.items()}
+    drawn = {}
+    for date, model in models.items():
+        day = from_iso(date) // DAY_S
+        drawn[date] = case_record(station.key, screen.case(day)), panel_lines(screen, day, *residuals[model])
+    return drawn
+
+
+def _bound_days(models: Json) -> dict[Day, list[Json]]:
+    """Those of the overall bounds first, then those of the groups, the widest bound first."""
+    parts = [(name, model["overall"]) for name, model in models.items()]
+    groups = [(name, group) for name, model in models.items() for group in model["groups"]]
+    parts += sorted(groups, key=lambda pair: -pair[1]["sigma_m"])
+    days: dict[Day, list[Json]] = {}
+    for name, bound in parts:
+        for value in _SYMBOLS:
+            if origin := bound[f"{value}_set_by"]:
+                limits = {key: bound.get(key) for key in ("lat_min_deg", "lat_max_deg")}
+                sets = {"model": name, "value": value, **limits, "epoch": origin["epoch"]}
+                days.setdefault((origin["station"], origin["epoch"][:10]), []).append(sets)
+    return days
+
+
+def _overall(sets: list[Json]) -> list[Json]:
+    return [one for one in sets if one["lat_min_deg"] is None]
+
+
+def _by_priority(cases: dict[Day, Json], setting: dict[Day, list[Json]]) -> list[Day]:
+    """The days that deserve a full panel. An exclusion matters by the size of its residual."""
+    largest_first = sorted(cases, key=lambda day: -abs(cases[day]["residual_m"]))
+    order = [
+        *(day for day, sets in setting.items() if _overall(sets)),
+        *(day for day in largest_first if cases[day]["rows_excluded"]),
+        *(day for day in setting if day in cases),
+        *(day for day in largest_first if cases[day]["verdict"] == "review"),
+    ]
+    return list(dict.fromkeys(order))
+
+
+def _bound_day(day: Day, sets: list[Json], case: Json | None) -> Json:
+    """A day that no rule questions has reasons only if it has a panel."""
+    verdict, reasons = (case["verdict"], case["reasons"]) if case else ("kept", [])
+    return {"station": day[0], "date": day[1], "verdict": verdict, "sets": sets, "reasons": reasons}
+
+
+def _under_review(network: Network, days: list[Json]) -> Iterator[str]:
+    for day in days:
+        values = [
+            f"{_SYMBOLS[one['value']]} of {network.models[one['model']].title}"
+            for one in _overall(day["sets"])
+        ]
+        if values and day["verdict"] == "review":
+            yield f"{day['station']} {day['date']} is under review, and sets the overall {', '.join(values)}."
