@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-Verdict = Literal["pass", "fail", "insufficient_data"]
+from tropocert.results.base import Verdict as Verdict
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
-"""The stages, in running order, and what each needs. docs/architecture.md gives a stage's functions."""
+"""The stages, in running order, and what each needs."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from importlib import import_module
-from typing import Any
 
 from tropocert.errors import InputError
+from tropocert.stages.base import Stage
 from tropocert.text import suggestion
 
 #: Screening comes first in every run, and shows the bounds with and without its exclusions.
@@ -20,6 +20,8 @@ _NEEDS = {
     "protection": ("residuals", "bounds", "extremes"),
 }
 STAGES = tuple(_NEEDS)
+#: The optional parts of a model's entry in bounds.json, each with the stage that tests it.
+TESTED_BY = {"extremes": "extremes", "dynamics": "dynamics"}
 
 
 def with_needs(names: Iterable[str]) -> tuple[str, ...]:
@@ -32,6 +34,7 @@ def with_needs(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(name for name in STAGES if name in wanted)
 
 
-def stage(name: str) -> Any:
-    """The stage's module, imported only when it runs."""
-    return import_module(f"tropocert.stages.{name}.combine")
+def stage(name: str) -> Stage:
+    """Imported only when it runs."""
+    found: Stage = import_module(f"tropocert.stages.{name}.combine").STAGE
+    return found

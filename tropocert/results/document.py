@@ -1,0 +1,47 @@
+"""results.json as a whole. A stage's keys are there only if it ran."""
+
+from typing import Literal
+
+from tropocert.results.base import CheckRecord, Closed, Verdict
+from tropocert.results.dynamics import Dynamics, ModelDynamics
+from tropocert.results.extremes import ExtremeValues, ModelExtremes
+from tropocert.results.inputs import Inputs, StationFacts, StationResiduals
+from tropocert.results.intervals import Intervals
+from tropocert.results.paired import ModelPaired, PairedBounds
+from tropocert.results.protection import ModelProtection, ProtectionLevels
+from tropocert.results.screening import Screening
+
+
+class ModelResults(ModelPaired, total=False):
+    title: str
+    citation: str
+    note: str
+    residuals: dict[str, StationResiduals]
+    extremes: ModelExtremes
+    dynamics: ModelDynamics
+    protection: ModelProtection | None
+
+
+class StageResults(Closed, total=False):
+    screening: Screening
+    paired_bounds: PairedBounds
+    extreme_values: ExtremeValues
+    dynamics: Dynamics
+    intervals: Intervals
+    protection_levels: ProtectionLevels
+
+
+class Results(StageResults):
+    """All that a run of tropocert found."""
+
+    format_version: Literal[1]
+    title: str
+    simulated: bool
+    stages: list[str]
+    verdict: Verdict
+    inputs: Inputs
+    stations: dict[str, StationFacts]
+    models: dict[str, ModelResults]
+    checks: list[CheckRecord]
+    findings: list[CheckRecord]
+    warnings: list[str]

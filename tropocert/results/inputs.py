@@ -1,0 +1,64 @@
+"""The account of what was read, in results.json."""
+
+from tropocert.results.base import Closed
+
+
+class SourceAccount(Closed):
+    role: str
+    name: str
+    formats: list[str]
+    files: int
+    rows_read: int
+    rows_used: int
+    rows_set_aside: dict[str, int]
+    notes: list[str]
+
+
+class BrokenFile(Closed):
+    file: str
+    problem: str
+
+
+class Inputs(Closed):
+    """The totals of rows are the references'. `sources` has the same account for every source."""
+
+    files: int
+    rows_read: int
+    rows_used: int
+    rows_set_aside: dict[str, int]
+    first_epoch: str
+    last_epoch: str
+    sources: list[SourceAccount]
+    broken_files: list[BrokenFile]
+
+
+class FileRollUp(Closed):
+    files: int
+    sha256: str
+
+
+class StationFacts(FileRollUp):
+    lat_deg: float
+    lon_deg: float
+    height_ell_m: float
+    height_msl_m: float
+    n: int
+    first_epoch: str
+    last_epoch: str
+    interval_s: int | None
+    sources: list[str]
+    largest_conflict_m: float
+
+
+class StationResiduals(Closed):
+    """Model minus reference, after screening."""
+
+    n: int
+    median_m: float | None
+    mean_m: float | None
+    std_m: float | None
+    min_m: float | None
+    max_m: float | None
+    min_epoch: str | None
+    max_epoch: str | None
+    without_model_value: int
