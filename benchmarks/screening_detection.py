@@ -28,7 +28,7 @@ from tropocert.screening.observed import HOUR_S, Delays, Observed, between
 from tropocert.screening.rules import Rules
 from tropocert.screening.surface import hydrostatic_m
 from tropocert.screening.weather import checked_weather
-from tropocert.stages.screening.summary import screen_of
+from tropocert.stages.screening.summary import screen_of, summarise
 from tropocert.study.settings.study import Study
 from tropocert.study.study_file import load_study
 from tropocert.times import DAY_S
@@ -212,7 +212,7 @@ def measure(study_path: Path, rounds: int) -> dict[str, dict[str, Counter[str]]]
     # Uncached, since the cache cannot tell when this file changes.
     with open_workspace(jobs=1, cache=False) as workspace:
         network = survey(load_study(study_path), ("screening",), workspace).network
-        keys = [key for key, one in network.summaries("screening").items() if one.weather and one.agreements]
+        keys = [key for key, one in network.summaries(summarise).items() if one.weather and one.agreements]
         found = network.revisit(measure_station, dict.fromkeys(keys, rounds))
     counts: dict[str, dict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
     for name, evidence, outcome in chain.from_iterable(found.values()):

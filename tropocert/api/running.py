@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack
 from tropocert.errors import InputError
 
 if TYPE_CHECKING:
-    from tropocert.arrays import Json
+    from tropocert.results.document import Results
     from tropocert.runtime.workspace import Workspace
     from tropocert.study.study_file import StudyFile
 
@@ -44,7 +44,7 @@ def run(
     out: PathLike = "dossier",
     stages: Iterable[str] | None = None,
     **options: Unpack[Options],
-) -> Json:
+) -> Results:
     """Analyses a study, writes its output folder with the dossier, and returns the content of results.json.
 
     Without a study it runs the built-in simulated example, whose files it leaves in `out`/example.
@@ -67,7 +67,7 @@ def analyse(
     stages: Iterable[str] | None = None,
     out: PathLike | None = None,
     **options: Unpack[Options],
-) -> Json:
+) -> Results:
     """As `run` without the dossier. Given `out`, it stores the results there for `report` to render."""
     return _execute(study, stages, None if out is None else Path(out), None, options)
 
@@ -125,7 +125,7 @@ def _execute(
     out: Path | None,
     render: Callable[[Path, StudyFile, Workspace], None] | None,
     options: Options,
-) -> Json:
+) -> Results:
     from tropocert.output import manifest
     from tropocert.output.folder import publishing
     from tropocert.pipeline import pipeline
@@ -157,7 +157,7 @@ def _execute(
     return results.document
 
 
-def _write_stub(folder: Path, document: Json) -> None:
+def _write_stub(folder: Path, document: Results) -> None:
     if document["screening"]["open_reviews"]:
         from tropocert.screening.stub import STUB_NAME, decisions_stub
 

@@ -9,10 +9,10 @@ from tropocert.api.running import Options, PathLike, StudyOrData, analyse
 from tropocert.errors import InputError
 
 if TYPE_CHECKING:
-    from tropocert.arrays import Json
+    from tropocert.results.document import Results
 
 
-def residuals(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Json:
+def residuals(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Results:
     """Model minus reference: medians and extremes by station."""
     return analyse(study, stages=["residuals"], out=out, **options)
 
@@ -23,7 +23,7 @@ def screen(
     out: PathLike | None = None,
     stub: PathLike | None = None,
     **options: Unpack[Options],
-) -> Json:
+) -> Results:
     """The verdicts on doubtful days. Any under review go into `stub`, a new decisions file."""
     from tropocert.screening.stub import decisions_stub
     from tropocert.study.study_text import write_new
@@ -36,26 +36,26 @@ def screen(
     return document
 
 
-def bound(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Json:
+def bound(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Results:
     """Gaussian pair bounds by station, latitude group and overall."""
     return analyse(study, stages=["bounds"], out=out, **options)
 
 
-def extremes(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Json:
+def extremes(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Results:
     """Extreme-value fits and band models."""
     return analyse(study, stages=["extremes"], out=out, **options)
 
 
-def dynamics(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Json:
+def dynamics(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Results:
     """Spectra and Gauss-Markov bounds."""
     return analyse(study, stages=["dynamics"], out=out, **options)
 
 
-def intervals(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Json:
+def intervals(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Results:
     """Interval bounds from surface weather."""
     return analyse(study, stages=["intervals"], out=out, **options)
 
 
-def vpl(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Json:
+def vpl(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Results:
     """Protection levels and integrity risk."""
     return analyse(study, stages=["protection"], out=out, **options)

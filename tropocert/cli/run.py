@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -14,6 +14,7 @@ from tropocert.cli.options import AsJson, Cache, Jobs, NoCache, Scheduler, SetAs
 
 if TYPE_CHECKING:
     from tropocert.arrays import Json
+    from tropocert.results.document import Results
 
 _MOST_WARNINGS, _MOST_PATTERNS = 20, 4
 _DOSSIER, _STUDY = Path("dossier"), Path("study.toml")
@@ -135,9 +136,10 @@ def stage_command(name: str, stage: str) -> Callable[..., None]:
     return command
 
 
-def _show(document: Json, view: str, as_json: bool, closing: str) -> None:
+def _show(results: Results, view: str, as_json: bool, closing: str) -> None:
     from tropocert.cli.views import summary
 
+    document = cast("Json", results)
     warnings = document["warnings"]
     for warning in warnings[:_MOST_WARNINGS]:
         console.warn(warning)

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from tropocert.arrays import Json
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, ReadOptions, Role, Site
 from tropocert.formats.containers import unpack
 from tropocert.intake.ingest import Batch, Piece, Receipt, Stored, read_batch
+from tropocert.results.inputs import SourceAccount
 from tropocert.runtime.cache import key_of
 from tropocert.runtime.workspace import Workspace
 from tropocert.study.discovery import find_files, is_daily_delay_file, share_out
@@ -51,7 +51,7 @@ class SourceFiles:
     #: Rows that were read well but could not be used, by reason.
     set_aside: Counter[str] = field(default_factory=Counter)
 
-    def account(self) -> Json:
+    def account(self) -> SourceAccount:
         contents = [receipt.contents for _, receipt in self.batches]
         set_aside = sum((Counter(part.set_aside) for part in contents), self.set_aside)
         rows_read = sum(part.rows_read for part in contents)

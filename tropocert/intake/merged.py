@@ -13,9 +13,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tropocert.arrays import Floats, Ints, Json, Mask
+from tropocert.arrays import Floats, Ints, Mask
 from tropocert.intake.catalogue import Located
 from tropocert.intake.shards import Shard
+from tropocert.results.inputs import FileRollUp
 
 REPEATED = "repeated epoch, same value"
 CONFLICTING = "repeated epoch, other value"
@@ -64,17 +65,17 @@ class Merged:
         rows = np.arange(len(self.time_s)) if self._rows is None else self._rows
         return np.isin(self._source_of(rows), sources)
 
-    def origin(self, time_s: int) -> Json:
-        """The file that gave the first row at or after this time."""
+    def origin(self, time_s: int) -> tuple[str, str]:
+        """The file that gave the first row at or after this time, and its SHA-256."""
         at = min(int(np.searchsorted(self.time_s, time_s)), len(self.time_s) - 1)
         segment = int(np.searchsorted(self._ends, at if self._rows is None else self._rows[at], "right"))
         for shard in self._shards:
             if segment < len(shard.files):
                 break
             segment -= len(shard.files)
-        return {"file": shard.files[segment] + shard.members[segment], "sha256": shard.hashes[segment]}
+        return shard.files[segment] + shard.members[segment], shard.hashes[segment]
 
-    def roll_up(self) -> Json:
+    def roll_up(self) -> FileRollUp:
         """The hash of what `sha256sum` prints for the station's files, sorted by name."""
         files = {file: digest for s in self._shards for file, digest in zip(s.files, s.hashes, strict=True)}
         listing = "".join(f"{files[file]}  {file}\n" for file in sorted(files))

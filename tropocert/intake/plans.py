@@ -22,7 +22,7 @@ _SAME_ANTENNA_KM, _SAME_ANTENNA_M = 0.05, 5.0
 
 
 @dataclass(frozen=True)
-class Nearby:
+class NearbyHolding:
     key: str
     distance_km: float
     holding: Holding
@@ -35,8 +35,8 @@ class StationPlan:
     #: By source index.
     second_products: dict[int, list[Located]] = field(default_factory=dict)
     predictions: dict[int, list[Located]] = field(default_factory=dict)
-    weather: Nearby | None = None
-    neighbours: list[Nearby] = field(default_factory=list)
+    weather: NearbyHolding | None = None
+    neighbours: list[NearbyHolding] = field(default_factory=list)
     decisions: tuple[Decision, ...] = ()
 
     def fingerprint(self) -> object:
@@ -100,7 +100,7 @@ def plan_stations(catalogue: Catalogue, study: Study, decisions_file: Document |
         plans[key].second_products[source] = pieces
     for key, source, pieces in _matched(catalogue, "user_model", stations, within_km, warnings):
         plans[key].predictions[source] = pieces
-    gnss_map, weather_map = _Map(stations), _Map(weather.stations)
+    gnss_map, weather_map = _Chart(stations), _Chart(weather.stations)
     for key, plan in plans.items():
         place = plan.reference.place
         near = gnss_map.around(plan.reference, study.screening.neighbour_km)
@@ -148,7 +148,7 @@ def _matched(
     for key, holding in stations.items():
         for name in {holding.code, key}:
             by_code[name].append(key)
-    chart = _Map(stations)
+    chart = _Chart(stations)
     found: dict[tuple[str, int], list[Located]] = defaultdict(list)
     for located in catalogue.pieces(role):
         name, site = located.piece.station, located.piece.site
@@ -168,21 +168,21 @@ def _matched(
     return [(key, source, pieces) for (key, source), pieces in found.items()]
 
 
-class _Map:
+class _Chart:
     def __init__(self, holdings: dict[str, Holding]):
         self._keys, self._holdings = list(holdings), list(holdings.values())
         self._lat_deg = np.array([one.place.lat_deg for one in self._holdings])
         self._lon_deg = np.array([one.place.lon_deg for one in self._holdings])
 
-    def _within(self, place: Place, reach_km: float) -> list[Nearby]:
+    def _within(self, place: Place, reach_km: float) -> list[NearbyHolding]:
         away_km = np.asarray(distance_km(place.lat_deg, place.lon_deg, self._lat_deg, self._lon_deg))
         near = [
-            Nearby(self._keys[i], float(away_km[i]), self._holdings[i])
+            NearbyHolding(self._keys[i], float(away_km[i]), self._holdings[i])
             for i in np.flatnonzero(away_km <= reach_km)
         ]
         return sorted(near, key=lambda one: one.distance_km)
 
-    def around(self, holding: Holding, reach_km: float) -> list[Nearby]:
+    def around(self, holding: Holding, reach_km: float) -> list[NearbyHolding]:
         """Nearest first, of those whose record overlaps this one's in time."""
         first_s, last_s = holding.span_s
         near = self._within(holding.place, reach_km)

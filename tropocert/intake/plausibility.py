@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tropocert.intake.station import Record
+from tropocert.intake.station import DelayRecord
 from tropocert.models.base import Place
 from tropocert.models.registry import get_model
 from tropocert.times import DAY_S
@@ -15,7 +15,7 @@ _SETTLED_S = 30 * DAY_S
 _METRES_OF_HEIGHT_PER_METRE = 3000
 
 
-def offset_from_climate_m(place: Place, reference: Record) -> float:
+def offset_from_climate_m(place: Place, reference: DelayRecord) -> float:
     """The median of reference minus climatology, against whichever of two models is nearer."""
     step = max(1, len(reference.time_s) // _SAMPLES)
     time_s, ztd_m = reference.time_s[::step], reference.ztd_m[::step]
@@ -23,7 +23,7 @@ def offset_from_climate_m(place: Place, reference: Record) -> float:
     return min((float(np.median(ztd_m - delay.hydrostatic - delay.wet)) for delay in delays), key=abs)
 
 
-def allowed_offset_m(reference: Record, implausible_m: float) -> float:
+def allowed_offset_m(reference: DelayRecord, implausible_m: float) -> float:
     return implausible_m * (1 if reference.time_s[-1] - reference.time_s[0] >= _SETTLED_S else 2)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from tropocert.arrays import Floats, Ints
-from tropocert.intake.station import Record, Residuals
+from tropocert.intake.station import DelayRecord, Residuals
 from tropocert.models.base import Model, Place, Split, SurfaceWeather
 from tropocert.models.registry import get_model
 from tropocert.screening.weather import Weather
@@ -45,7 +45,7 @@ def _table_model(source: UserModel, grids: Mapping[str, bytes]) -> Model:
     )
 
 
-def with_table(model: Model, table: Record, max_gap_h: float) -> Model:
+def with_table(model: Model, table: DelayRecord, max_gap_h: float) -> Model:
     """Without a hydrostatic column, the whole delay is mapped as hydrostatic."""
 
     def zenith(place: Place, time_s: Ints, weather: SurfaceWeather | None) -> Split:
@@ -62,7 +62,7 @@ def with_table(model: Model, table: Record, max_gap_h: float) -> Model:
     return dataclasses.replace(model, zenith=zenith)
 
 
-def repeats(table: Record, reference: Record) -> bool:
+def repeats(table: DelayRecord, reference: DelayRecord) -> bool:
     """Whether the predictions are the reference's own delays, which would give a bound of nothing."""
     rows = np.minimum(np.searchsorted(reference.time_s, table.time_s), len(reference.time_s) - 1)
     common = reference.time_s[rows] == table.time_s
@@ -70,14 +70,14 @@ def repeats(table: Record, reference: Record) -> bool:
     return len(same) >= _SAME_EPOCHS and bool(same.mean() >= _SAME_SHARE)
 
 
-def splits(table: Record) -> bool:
+def splits(table: DelayRecord) -> bool:
     return "zhd_m" in table.columns and bool(np.isfinite(table.columns["zhd_m"]).all())
 
 
 def residuals_of(
     model: Model,
     place: Place,
-    reference: Record,
+    reference: DelayRecord,
     weather: Weather | None,
     elevation_deg: float | None,
     parts: bool,

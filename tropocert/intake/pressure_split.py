@@ -6,7 +6,7 @@ import numpy as np
 
 from tropocert.arrays import Floats, Ints, Mask
 from tropocert.intake.shards import column
-from tropocert.intake.station import Record
+from tropocert.intake.station import DelayRecord
 from tropocert.models.base import Place
 from tropocert.models.saastamoinen import hydrostatic_delay_m
 from tropocert.screening.weather import Weather
@@ -22,7 +22,7 @@ _TYPICAL_SAMPLES = 5000
 _UNSPLIT_WARNING_SHARE = 0.1
 
 
-def split_by_pressure(reference: Record, rows: Mask, place: Place, weather: Weather | None) -> list[str]:
+def split_by_pressure(reference: DelayRecord, rows: Mask, place: Place, weather: Weather | None) -> list[str]:
     """Gives these rows `zhd_m` and `zwd_m`, NaN where there is no pressure. Returns warnings."""
     time_s, columns, count = reference.time_s, reference.columns, len(reference.time_s)
     pressure_hpa = weather.pressure_at(time_s, place.height_msl_m) if weather else np.full(count, np.nan)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -15,11 +15,12 @@ from tropocert.models.base import Model, Place
 
 if TYPE_CHECKING:
     from tropocert.screening.decisions import Decision
+    from tropocert.screening.ledger import Findings
     from tropocert.screening.weather import Weather
 
 
 @dataclass(frozen=True)
-class Record:
+class DelayRecord:
     """A delay series in time order with no epoch twice. `columns` has `ztd_m`, always finite, and whichever
     other delay columns the files gave."""
 
@@ -62,15 +63,15 @@ class Neighbour:
     place: Place
     distance_km: float
     #: Reads its unscreened reference delays, which costs time: call it only for a station with doubtful days.
-    load: Callable[[], Record]
+    load: Callable[[], DelayRecord]
 
 
-@dataclass
+@dataclass(frozen=True)
 class Station:
     key: str
     place: Place
     #: The reference delays before screening.
-    reference: Record
+    reference: DelayRecord
     #: By name, in the study's order. A table of predicted delays appears as a model too.
     models: dict[str, Model]
     #: Each model's residuals before screening, at the epochs where it has a value.
@@ -83,20 +84,19 @@ class Station:
     elevation_deg: float | None = None
     #: From the paired weather station, quality-checked.
     weather: Weather | None = None
-    second_products: Sequence[Record] = ()
+    second_products: Sequence[DelayRecord] = ()
     #: Nearest first.
     neighbours: Sequence[Neighbour] = ()
     storms: Sequence[StormTrack] = ()
     #: The engineer's decisions that name this station.
     decisions: Sequence[Decision] = field(default_factory=tuple)
+    #: What screening found. None before it.
+    screening: Findings | None = None
 
-    def exclude(self, rows: Mask) -> None:
-        """Take these reference rows out of every model's screened residuals."""
-        if not rows.any():
-            return
-        self.kept = ~rows
-        time_s = self.reference.time_s
-        for name, residuals in self.unscreened.items():
-            whole = len(residuals.time_s) == len(time_s)
-            keep = self.kept if whole else self.kept[np.searchsorted(time_s, residuals.time_s)]
-            self.residuals[name] = residuals.select(keep)
+    def without(self, rows: Mask) -> Station:
+        """The station with just these reference rows taken out of every model's screened residuals."""
+        time_s, kept, residuals = self.reference.time_s, ~rows, dict(self.unscreened)
+        for name, whole in self.unscreened.items() if rows.any() else ():
+            same = len(whole.time_s) == len(time_s)
+            residuals[name] = whole.select(kept if same else kept[np.searchsorted(time_s, whole.time_s)])
+        return replace(self, kept=kept, residuals=residuals)

@@ -20,10 +20,10 @@ from tropocert.arrays import Json
 from tropocert.evidence.attachments import INPUT_LIST, MANIFEST
 from tropocert.evidence.manifest import dossier_id
 from tropocert.models.registry import packaged_grids
-from tropocert.pipeline.pipeline import FORMAT_VERSION
+from tropocert.pipeline.pipeline import Analysis
 from tropocert.pipeline.survey import Survey
+from tropocert.results.base import FORMAT_VERSION
 from tropocert.results.plain import csv_bytes, json_bytes, plain
-from tropocert.stages.base import Results
 from tropocert.study.discovery import DOWNLOAD_LOG
 from tropocert.study.settings.study import SOURCE_KEYS
 from tropocert.study.study_file import StudyFile
@@ -34,7 +34,7 @@ _LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "weasyprint")
 _NEEDS_CARE = re.compile(r'[",\r\n]|^[=+\-@\s]')
 
 
-def store(folder: Path, found: Survey, results: Results) -> None:
+def store(folder: Path, found: Survey, results: Analysis) -> None:
     """Everything that the dossier is rendered from."""
     files = {
         "results.json": json_bytes(results.document),

@@ -3,25 +3,33 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
+from tropocert.analysis.paired_joint import margins
 from tropocert.arrays import Json
 from tropocert.errors import InputError
 from tropocert.evidence.checks import Check, overall_verdict
 from tropocert.formats.base import Document
-from tropocert.pipeline.pipeline import FORMAT_VERSION, blank_results
-from tropocert.pipeline.published import parse_bounds, published_parts
+from tropocert.pipeline.published import parse_bounds
 from tropocert.pipeline.survey import survey
 from tropocert.protection.risk import K_V
+from tropocert.results.base import FORMAT_VERSION
+from tropocert.results.bounds import ModelBounds, Overall
+from tropocert.results.inputs import StationResiduals
 from tropocert.results.plain import plain
+from tropocert.results.screening import Screening
 from tropocert.runtime.workspace import Workspace
-from tropocert.stages.base import Network
-from tropocert.stages.bounds.checks import margins, stations_in
+from tropocert.stages.base import Network, Published, picked
+from tropocert.stages.bounds.checks import stations_in
+from tropocert.stages.bounds.summary import summarise as summarise_paired
 from tropocert.stages.extremes.published import from_published
-from tropocert.stages.registry import STAGES, stage, with_needs
+from tropocert.stages.registry import STAGES, TESTED_BY, stage, with_needs
+from tropocert.stages.residuals.combine import combine as combine_residuals
+from tropocert.stages.screening.combine import ledger
 from tropocert.study.study_file import StudyFile
 from tropocert.text import counted
 
+Stations = Mapping[str, StationResiduals]
 #: The whole zenith delay is under this, so a bound that reaches further is probably in the wrong unit.
 _WHOLE_DELAY_M = 3.0
 #: One that reaches beyond both of these surely is, and could never fail: so many metres, and so many times
@@ -32,28 +40,28 @@ _NAMED_REVIEWS = 3
 
 def gate(study_file: StudyFile, against: Document, strict: bool, workspace: Workspace) -> Json:
     """The outcome as plain JSON values. docs/ci.md describes them."""
-    published = parse_bounds(against)
-    published["models"] = _by_study_name(published["models"], study_file.study.model_names, against.name)
+    bounds = parse_bounds(against)
+    published = _by_study_name(bounds["models"], study_file.study.model_names, against.name)
     testing = _testing_stages(published)
     # The risk check needs its own summaries alone, and not the stages that protection levels draw on.
     needed = {"protection", *with_needs(set(testing) - {"protection"})}
     found = survey(study_file, tuple(name for name in STAGES if name in needed), workspace)
-    network, results = found.network, blank_results(found)
-    for name in ("screening", "residuals"):
-        stage(name).combine(network, results)
-    screening = results.document["screening"]
+    network = found.network
+    (screening, warnings), residuals = ledger(network), combine_residuals(network)
     checks: list[Check] = []
-    for model, parts in published["models"].items():
-        stations = results.document["models"][model]["residuals"]
+    for model, parts in published.items():
+        stations = residuals.models[model]["residuals"]
         _require_residuals(model, stations, study_file.document.name)
         _require_metres(model, parts, stations, against.name)
         checks += _coverage_checks(model, stations, network.models[model].needs_weather)
     checks += [check for name in testing for check in stage(name).test(network, published)]
-    checks.sort(key=lambda check: list(published["models"]).index(check.model))
+    checks.sort(key=lambda check: list(published).index(check.model or ""))
     if strict:
         checks.append(_reviews_check(screening))
     verdict = overall_verdict(checks)
-    warnings = results.warnings + _warnings(published, network.models)
+    warnings = found.warnings + warnings + residuals.warnings
+    warnings += ["These bounds were made from simulated data."] if bounds.get("simulated") else []
+    warnings += _warnings(published, network.models)
     if screening["rows_excluded"]:
         warnings += _saved_by_screening(network, published, checks)
     outcome: Json = plain(
@@ -69,14 +77,18 @@ def gate(study_file: StudyFile, against: Document, strict: bool, workspace: Work
             "warnings": list(dict.fromkeys(warnings)),
             "inputs": found.inputs,
             "stations": found.stations,
-            "screening": {key: screening[key] for key in ("excluded_days", "rows_excluded", "open_reviews")}
-            | {"cases": [_brief(case) for case in screening["cases"]]},
+            "screening": picked(screening, ("excluded_days", "rows_excluded", "open_reviews"))
+            | {
+                "cases": [
+                    picked(case, ("station", "date", "verdict", "reasons")) for case in screening["cases"]
+                ]
+            },
         }
     )
     return outcome
 
 
-def _by_study_name(models: Json, names: Iterable[str], file: str) -> Json:
+def _by_study_name(models: Published, names: Iterable[str], file: str) -> Published:
     known = {name.lower(): name for name in names}
     if unknown := [name for name in models if name.strip().lower() not in known]:
         cause = f"the study does not list the model '{unknown[0]}', so its bound cannot be tested"
@@ -85,21 +97,21 @@ def _by_study_name(models: Json, names: Iterable[str], file: str) -> Json:
     return {known[name.strip().lower()]: parts for name, parts in models.items()}
 
 
-def _testing_stages(published: Json) -> list[str]:
-    keys = {key for parts in published["models"].values() for key in parts}
-    wanted = {"bounds", "protection", *(name for key, name in published_parts().items() if key in keys)}
+def _testing_stages(published: Published) -> list[str]:
+    keys = {key for parts in published.values() for key, part in parts.items() if part}
+    wanted = {"bounds", "protection", *(name for key, name in TESTED_BY.items() if key in keys)}
     return [name for name in STAGES if name in wanted]
 
 
-def _require_residuals(model: str, stations: Json, file: str) -> None:
+def _require_residuals(model: str, stations: Stations, file: str) -> None:
     """Empty data must stop a job whether or not it is strict."""
     if not any(station["n"] for station in stations.values()):
         cure = "Check that the model has values at the reference's epochs, and what screening excludes."
         raise InputError(f"no residual of '{model}' is left to test its bound on", file, cure=cure)
 
 
-def _require_metres(model: str, parts: Json, stations: Json, file: str) -> None:
-    largest_m = max(max(-one["min_m"], one["max_m"]) for one in stations.values() if one["n"])
+def _require_metres(model: str, parts: ModelBounds, stations: Stations, file: str) -> None:
+    largest_m = max(abs(end_m or 0) for one in stations.values() for end_m in (one["min_m"], one["max_m"]))
     reach_m, key = _widest(parts)
     if reach_m > max(_ABSURD_M, _ABSURD_RATIO * largest_m):
         cause = (
@@ -109,18 +121,18 @@ def _require_metres(model: str, parts: Json, stations: Json, file: str) -> None:
         raise InputError(cause, file, cure="Give lengths in metres.")
 
 
-def _widest(parts: Json) -> tuple[float, str]:
+def _widest(parts: ModelBounds) -> tuple[float, str]:
     """The largest β + Kσ among a model's bounds, and that bound's key."""
     paired = {"overall": parts["overall"]}
     paired |= {f"groups[{index}]": group for index, group in enumerate(parts.get("groups", []))}
     reaches = [(bound["beta_m"] + K_V * bound["sigma_m"], key) for key, bound in paired.items()]
-    for index, band in enumerate(parts.get("extremes", {}).get("bands", [])):
-        seasonal_m = from_published(band["bsm"]).constant_sigma_m if band["bsm"] else 0.0
-        reaches.append((K_V * max(band["bcm_sigma_m"] or 0.0, seasonal_m), f"extremes.bands[{index}]"))
+    for index, band in enumerate(parts["extremes"]["bands"] if "extremes" in parts else []):
+        seasonal_m = from_published(bsm).constant_sigma_m if (bsm := band.get("bsm")) else 0.0
+        reaches.append((K_V * max(band.get("bcm_sigma_m") or 0.0, seasonal_m), f"extremes.bands[{index}]"))
     return max(reaches)
 
 
-def _coverage_checks(model: str, stations: Json, needs_weather: bool) -> Iterator[Check]:
+def _coverage_checks(model: str, stations: Stations, needs_weather: bool) -> Iterator[Check]:
     """A table of predictions that ends while data keeps arriving would otherwise pass for ever.
 
     Every weather record has gaps, so a model that needs one need only cover half of the delays.
@@ -140,13 +152,13 @@ def _coverage_checks(model: str, stations: Json, needs_weather: bool) -> Iterato
         )
 
 
-def _saved_by_screening(network: Network, published: Json, checks: list[Check]) -> Iterator[str]:
+def _saved_by_screening(network: Network, published: Published, checks: list[Check]) -> Iterator[str]:
     """No dossier shows this run's exclusions, so say when the verdict hangs on them."""
-    summaries = network.summaries("bounds")
+    summaries = network.summaries(summarise_paired)
     failed = {check.model for check in checks if check.verdict == "fail"}
-    for model, parts in published["models"].items():
+    for model, parts in published.items():
         fits = {key: fit for key, summary in summaries.items() if (fit := summary[model].unscreened)}
-        cases = [("the overall", parts["overall"], list(fits))]
+        cases: list[tuple[str, Overall, list[str]]] = [("the overall", parts["overall"], list(fits))]
         cases += [("a group's", one, stations_in(one, network.places)) for one in parts.get("groups", [])]
         for name, bound, keys in [] if model in failed else cases:
             found = margins(bound["beta_m"], bound["sigma_m"], {k: fits[k] for k in keys if k in fits})
@@ -156,7 +168,7 @@ def _saved_by_screening(network: Network, published: Json, checks: list[Check]) 
                 break
 
 
-def _reviews_check(screening: Json) -> Check:
+def _reviews_check(screening: Screening) -> Check:
     heading = ("screening.reviews", "screening", "No doubtful day awaits a decision", "no open review")
     cases = [case for case in screening["cases"] if case["verdict"] == "review"]
     if not cases:
@@ -168,15 +180,11 @@ def _reviews_check(screening: Json) -> Check:
     return Check(*heading, value, "fail", station=cases[0]["station"])
 
 
-def _brief(case: Json) -> Json:
-    return {key: case[key] for key in ("station", "date", "verdict", "reasons")}
-
-
-def _warnings(published: Json, models: Iterable[str]) -> list[str]:
-    warnings = ["These bounds were made from simulated data."] if published["simulated"] else []
-    if untested := [name for name in models if name not in published["models"]]:
+def _warnings(published: Published, models: Iterable[str]) -> list[str]:
+    warnings = []
+    if untested := [name for name in models if name not in published]:
         warnings.append(f"The file has no bound for {', '.join(untested)}.")
-    for model, parts in published["models"].items():
+    for model, parts in published.items():
         bounds = [parts["overall"], *parts.get("groups", [])]
         reach_m, key = _widest(parts)
         if reach_m > _WHOLE_DELAY_M:

@@ -1,70 +1,108 @@
-"""Runs a study's stages over the network, and tests the bounds that they publish."""
+"""Runs a study's stages over the network, assembles what they return, and tests their bounds."""
 
 from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 from tropocert.arrays import Json
 from tropocert.evidence.checks import overall_verdict
 from tropocert.pipeline.survey import Survey, survey
+from tropocert.results.base import FORMAT_VERSION
+from tropocert.results.bounds import Bounds, ModelBounds
+from tropocert.results.document import ModelResults, Results
 from tropocert.results.plain import plain
 from tropocert.runtime.workspace import Workspace
-from tropocert.stages.base import Results
+from tropocert.stages.base import Contribution, Earlier, Network, Row, Widening
 from tropocert.stages.registry import stage
+from tropocert.stages.screening.panels import under_review
 from tropocert.study.study_file import StudyFile
 
-FORMAT_VERSION = 1
 _STEP = "Combining stations"
 
 
-def analyse(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace) -> tuple[Survey, Results]:
-    """The results' `document` and `bounds` come back as plain JSON values, just as they are stored."""
+@dataclass(frozen=True)
+class Analysis:
+    #: results.json and bounds.json, as plain JSON values.
+    document: Results
+    bounds: Bounds
+    tables: dict[str, list[Row]]
+    #: figures/data.json, by stage.
+    plots: Json
+
+
+def analyse(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace) -> tuple[Survey, Analysis]:
     found = survey(study_file, stages, workspace)
-    network, results = found.network, blank_results(found)
-    modules = [stage(name) for name in stages]
-    for done, module in enumerate(modules):
-        workspace.progress(_STEP, done, len(modules))
-        module.combine(network, results)
-    for module in modules:
-        if hasattr(module, "finish"):
-            module.finish(network, results)
-    # What is tested is what a reader of bounds.json gets, after any rounding.
-    results.bounds = plain(results.bounds)
-    for module in modules:
-        if hasattr(module, "test"):
-            results.checks += module.test(network, results.bounds)
-    workspace.progress(_STEP, len(modules), len(modules))
-    results.document = _closed(results, stages)
-    return found, results
-
-
-def blank_results(found: Survey) -> Results:
-    head = {
+    network = found.network
+    workspace.progress(_STEP, 0, len(stages))
+    published, widenings = publish(network, stages)
+    whole = _opening(found)
+    plots: Json = {}
+    for done, name in enumerate(stages, 1):
+        own = stage(name).combine(network, Earlier(published, widenings, whole.results, whole.models))
+        _add(whole, own)
+        whole.checks += stage(name).test(network, published)
+        plots |= {} if own.plots is None else {name: own.plots}
+        workspace.progress(_STEP, done, len(stages))
+    whole.warnings += under_review(network, whole.results["screening"]["bound_days"])
+    bounds: Bounds = {
         "format_version": FORMAT_VERSION,
-        "title": found.network.study.title,
+        "title": network.study.title,
         "simulated": found.simulated,
+        "models": published,
     }
-    models = {
+    document: Results = {
+        "format_version": FORMAT_VERSION,
+        "title": network.study.title,
+        "simulated": found.simulated,
+        "stages": list(stages),
+        "verdict": overall_verdict(whole.checks),
+        "inputs": found.inputs,
+        "stations": found.stations,
+        "models": whole.models,
+        **whole.results,
+        "checks": plain(whole.checks),
+        "findings": plain(whole.findings),
+        "warnings": list(dict.fromkeys(whole.warnings)),
+    }
+    whole.tables |= {"checks": [*document["checks"]], "findings": [*document["findings"]]}
+    return found, Analysis(plain(document), bounds, whole.tables, plots)
+
+
+def publish(network: Network, stages: Iterable[str]) -> tuple[dict[str, ModelBounds], list[Widening]]:
+    """Each stage gets what a reader of bounds.json would: plain values, already widened."""
+    published: dict[str, ModelBounds] = {}
+    widenings: list[Widening] = []
+    for name in stages:
+        if own := stage(name).publish:
+            publication = own(network, published)
+            published = plain({**published, **publication.models})
+            for widening in publication.widenings:
+                entry = published[widening.model]
+                bound = entry["overall"] if widening.group is None else entry["groups"][widening.group]
+                bound["beta_m"] = widening.beta_m
+            widenings += publication.widenings
+    return published, widenings
+
+
+def _opening(found: Survey) -> Contribution:
+    models: dict[str, ModelResults] = {
         name: {"title": model.title, "citation": model.citation, "note": model.note}
         for name, model in found.network.models.items()
     }
-    document = {**head, "stages": found.stages, "verdict": None, "inputs": found.inputs}
-    document |= {"stations": found.stations, "models": models}
-    stations = [
+    stations: list[Row] = [
         {"station": key, **facts, "sources": "; ".join(facts["sources"])}
         for key, facts in found.stations.items()
     ]
-    tables = {"stations": stations, "broken_files": found.inputs["broken_files"]}
-    return Results(document, {**head, "models": {}}, tables, warnings=list(found.warnings))
+    tables: dict[str, list[Row]] = {"stations": stations, "broken_files": [*found.inputs["broken_files"]]}
+    return Contribution(models=models, tables=tables, warnings=list(found.warnings))
 
 
-def _closed(results: Results, stages: tuple[str, ...]) -> Json:
-    order = {name: index for index, name in enumerate(stages)}
-    results.checks.sort(key=lambda check: order.get(check.chapter, len(order)))
-    results.document.update(
-        verdict=overall_verdict(results.checks),
-        checks=results.checks,
-        findings=results.findings,
-        warnings=list(dict.fromkeys(results.warnings)),
-    )
-    document: Json = plain(results.document)
-    results.tables.update(checks=document["checks"], findings=document["findings"])
-    return document
+def _add(whole: Contribution, own: Contribution) -> None:
+    whole.results |= own.results
+    for name, results in own.models.items():
+        whole.models[name] |= results
+    whole.tables |= own.tables
+    whole.checks += own.checks
+    whole.findings += own.findings
+    whole.warnings += own.warnings

@@ -4,38 +4,30 @@ from __future__ import annotations
 
 import json
 import re
-import typing
 from collections import Counter
-from functools import cache
-from typing import Any, Literal
+from collections.abc import Iterator
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
+from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from tropocert.arrays import Json
 from tropocert.errors import InputError
 from tropocert.formats.base import Document
 from tropocert.formats.decoding import decode
-from tropocert.stages.bounds.checks import Group, Overall
-from tropocert.stages.registry import STAGES, stage, with_needs
+from tropocert.results.bounds import Bounds
+from tropocert.results.bounds_extremes import LEAST_SIGMA_M
+from tropocert.stages.extremes.published import from_published
 from tropocert.text import suggestion
+from tropocert.times import YEAR_DAYS
 
 _SMALLEST = 'The smallest file is {"models": {"unb3": {"overall": {"beta_m": 0.15, "sigma_m": 0.06}}}}.'
-_FORBID = ConfigDict(extra="forbid")
 _MOST_PROBLEMS = 20
+_BOUNDS = TypeAdapter(Bounds)
 
 
-@cache
-def published_parts() -> dict[str, str]:
-    """The optional parts of a model's entry, each with the stage that tests it."""
-    modules = {name: stage(name) for name in with_needs(STAGES)}
-    return {
-        module.PUBLISHED_KEY: name for name, module in modules.items() if hasattr(module, "PUBLISHED_KEY")
-    }
-
-
-def parse_bounds(document: Document) -> Json:
-    """The file's content with its defaults filled in, and without the parts that it does not have."""
+def parse_bounds(document: Document) -> Bounds:
+    """The file's content, without the parts of a model's entry that are null."""
     name, text = document.name, decode(document)
     try:
         content = json.loads(text, object_pairs_hook=lambda pairs: _unrepeated(pairs, name))
@@ -47,31 +39,23 @@ def parse_bounds(document: Document) -> Json:
     if isinstance(content, dict) and "checks" in content:
         raise InputError("this holds results, not bounds", name, cure="Give the bounds.json beside it.")
     try:
-        bounds = _schema().model_validate(content).model_dump(mode="json")
+        bounds = _BOUNDS.validate_python(content)
     except ValidationError as error:
         raise _explained(error.errors(), text, name) from None
-    bounds["models"] = {
-        model: {key: part for key, part in parts.items() if part} for model, parts in bounds["models"].items()
-    }
+    if errors := list(_vanishing_sigmas(bounds)):
+        raise _explained(errors, text, name)
     return bounds
 
 
-@cache
-def _schema() -> type[BaseModel]:
-    parts: dict[str, Any] = {
-        key: (stage(name).Published | None, None) for key, name in published_parts().items()
-    }
-    entry: Any = create_model(
-        "ModelBounds", __config__=_FORBID, overall=(Overall, ...), groups=(list[Group] | None, None), **parts
-    )
-    return create_model(
-        "Bounds",
-        __config__=_FORBID,
-        format_version=(Literal[1], 1),
-        title=(str, ""),
-        simulated=(bool, False),
-        models=(dict[str, entry], Field(min_length=1)),
-    )
+def _vanishing_sigmas(bounds: Bounds) -> Iterator[ErrorDetails]:
+    for model, entry in bounds["models"].items():
+        for index, band in enumerate(entry["extremes"]["bands"] if "extremes" in entry else []):
+            if (bsm := band.get("bsm")) and from_published(bsm).least_sigma_m(
+                0, 2 * YEAR_DAYS
+            ) < LEAST_SIGMA_M:
+                where = "models", model, "extremes", "bands", index, "bsm"
+                cause = "the seasonal sigma must be positive on every day"
+                yield {"type": "value_error", "loc": where, "msg": cause, "input": bsm}
 
 
 def _unrepeated(pairs: list[tuple[str, Any]], name: str) -> Json:
@@ -118,14 +102,12 @@ def _problem(error: ErrorDetails, text: str, name: str) -> InputError:
 
 
 def _keys_at(where: tuple[int | str, ...]) -> list[str]:
-    part = _schema()
-    # The second step is a model's name, which no schema lists.
-    for step in where[:1] + where[2:]:
-        kinds = [part.model_fields[step].annotation] if step in part.model_fields else []
-        while kinds and not (isinstance(kinds[0], type) and issubclass(kinds[0], BaseModel)):
-            kinds = [*typing.get_args(kinds[0]), *kinds[1:]]
-        part = typing.cast("type[BaseModel]", kinds[0]) if kinds else part
-    return list(part.model_fields)
+    part = schema = _BOUNDS.json_schema()
+    for step in where:
+        part = part.get("properties", {}).get(step) or part.get("items") or part["additionalProperties"]
+        part = part.get("anyOf", [part])[0]
+        part = schema["$defs"][part["$ref"].rpartition("/")[2]] if "$ref" in part else part
+    return list(part["properties"])
 
 
 def _line_of(where: tuple[int | str, ...], text: str) -> int:

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from tropocert.arrays import Json
 from tropocert.errors import InputError
 from tropocert.formats.base import Limits, StormTrack
 from tropocert.formats.containers import read_bytes, unpack
@@ -20,12 +19,14 @@ from tropocert.intake.catalogue import Located
 from tropocert.intake.identity import Holding
 from tropocert.intake.ingest import Stored
 from tropocert.intake.merged import ALL_TIME, Ledger, Merged
-from tropocert.intake.plans import Nearby, StationPlan
+from tropocert.intake.plans import NearbyHolding, StationPlan
 from tropocert.intake.pressure_split import split_by_pressure
-from tropocert.intake.station import Neighbour, Record, Station
+from tropocert.intake.station import DelayRecord, Neighbour, Station
+from tropocert.results.inputs import StationFacts
 from tropocert.runtime.cache import Cache, key_of
 from tropocert.screening.weather import Weather, checked_weather
 from tropocert.stages.registry import stage
+from tropocert.stages.screening.summary import screened
 from tropocert.study.settings.sources import Reference, Source, UserModel
 from tropocert.study.settings.study import Study
 from tropocert.times import DAY_S, from_iso, iso
@@ -56,9 +57,9 @@ class StationTask:
 
 
 @dataclass
-class Outcome:
+class StationOutcome:
     #: The station's entry in results.json, or None if it has no usable row.
-    facts: Json | None = None
+    facts: StationFacts | None = None
     #: Source index -> reason -> rows.
     set_aside: dict[int, dict[str, int]] = field(default_factory=dict)
     #: Why its delays cannot be believed.
@@ -69,8 +70,8 @@ class Outcome:
 @dataclass(frozen=True)
 class WeatherTask:
     context: Context
-    station: Nearby
-    with_summary: bool
+    station: NearbyHolding
+    stages: tuple[str, ...]
     key: str
 
 
@@ -83,29 +84,28 @@ class Revisit:
     key: str
 
 
-def summary_key(task_key: str, stage_name: str) -> str:
-    return key_of(task_key, stage_name)
+def summary_key(task_key: str, summarise: Callable[..., object]) -> str:
+    return key_of(task_key, summarise.__module__, summarise.__qualname__)
 
 
-def reduce_station(task: StationTask) -> Outcome:
+def reduce_station(task: StationTask) -> StationOutcome:
     """The summaries go to the cache, and the outcome after them, so that it vouches for them."""
+    study, cache = task.context.study, task.context.cache
     station, outcome = assemble(task.context, task.plan)
     if station:
-        for name in task.stages:
-            task.context.cache.put(
-                summary_key(task.key, name), stage(name).summarise(station, task.context.study)
-            )
-    task.context.cache.put(task.key, outcome)
+        station = screened(station, study)
+        for summarise in (stage(name).summarise for name in task.stages):
+            cache.put(summary_key(task.key, summarise), summarise(station, study))
+    cache.put(task.key, outcome)
     return outcome
 
 
-def reduce_weather(task: WeatherTask) -> Outcome:
+def reduce_weather(task: WeatherTask) -> StationOutcome:
     ledger = Ledger()
     weather = _weather(task.station, ledger)
-    if task.with_summary:
-        summary = stage("intervals").summarise_weather(weather, task.context.study)
-        task.context.cache.put(summary_key(task.key, "intervals"), summary)
-    outcome = Outcome(set_aside=ledger.plain())
+    for summarise in filter(None, (stage(name).summarise_weather for name in task.stages)):
+        task.context.cache.put(summary_key(task.key, summarise), summarise(weather, task.context.study))
+    outcome = StationOutcome(set_aside=ledger.plain())
     task.context.cache.put(task.key, outcome)
     return outcome
 
@@ -126,10 +126,10 @@ def merge_reference(study: Study, holding: Holding, ledger: Ledger) -> Merged:
     return Merged(holding.pieces, ledger, span_s)
 
 
-def assemble(context: Context, plan: StationPlan) -> tuple[Station | None, Outcome]:
+def assemble(context: Context, plan: StationPlan) -> tuple[Station | None, StationOutcome]:
     study, place, ledger = context.study, plan.reference.place, Ledger()
     merged = merge_reference(study, plan.reference, ledger)
-    reference = Record(plan.key, merged.time_s, merged.columns)
+    reference = DelayRecord(plan.key, merged.time_s, merged.columns)
     outcome = _vet(plan, reference, merged, study)
     if outcome.problem or not len(reference.time_s):
         _set_all_aside(
@@ -183,8 +183,8 @@ def assemble(context: Context, plan: StationPlan) -> tuple[Station | None, Outco
     return station, outcome
 
 
-def _vet(plan: StationPlan, reference: Record, merged: Merged, study: Study) -> Outcome:
-    outcome = Outcome()
+def _vet(plan: StationPlan, reference: DelayRecord, merged: Merged, study: Study) -> StationOutcome:
+    outcome = StationOutcome()
     if not len(reference.time_s):
         return outcome
     place = plan.reference.place
@@ -212,17 +212,17 @@ def _set_all_aside(plan: StationPlan, ledger: Ledger, reason: str) -> None:
             ledger.rows[located.source][reason] += located.piece.rows
 
 
-def _record(context: Context, pieces: list[Located], ledger: Ledger) -> Record:
+def _record(context: Context, pieces: list[Located], ledger: Ledger) -> DelayRecord:
     merged = Merged(pieces, ledger)
-    return Record(context.sources[pieces[0].source].label, merged.time_s, merged.columns)
+    return DelayRecord(context.sources[pieces[0].source].label, merged.time_s, merged.columns)
 
 
-def _neighbour(nearby: Nearby) -> Record:
+def _neighbour(nearby: NearbyHolding) -> DelayRecord:
     merged = Merged(nearby.holding.pieces, Ledger())
-    return Record(nearby.key, merged.time_s, merged.columns)
+    return DelayRecord(nearby.key, merged.time_s, merged.columns)
 
 
-def _weather(nearby: Nearby, ledger: Ledger) -> Weather:
+def _weather(nearby: NearbyHolding, ledger: Ledger) -> Weather:
     merged = Merged(nearby.holding.pieces, ledger)
     return checked_weather(
         nearby.key, nearby.holding.place, nearby.distance_km, merged.time_s, merged.columns
@@ -233,7 +233,7 @@ def _splits_by_pressure(source: Source) -> bool:
     return isinstance(source, Reference) and source.split_by_pressure
 
 
-def _facts(context: Context, plan: StationPlan, merged: Merged) -> Json:
+def _facts(context: Context, plan: StationPlan, merged: Merged) -> StationFacts:
     time_s, place = merged.time_s, plan.reference.place
     step = max(1, len(time_s) // 1000)
     intervals_s = time_s[1::step] - time_s[:-1:step]

@@ -5,35 +5,35 @@ from __future__ import annotations
 import hashlib
 import uuid
 from collections import Counter
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
-from tropocert.arrays import Json
 from tropocert.errors import InputError
 from tropocert.formats.base import Document
 from tropocert.formats.decoding import is_guessed
 from tropocert.intake.catalogue import Catalogue, read_sources
 from tropocert.intake.ingest import Stored, storms_key
-from tropocert.intake.merged import Ledger, Merged
-from tropocert.intake.plans import Nearby, Plans, fingerprint, plan_stations
+from tropocert.intake.plans import NearbyHolding, Plans, fingerprint, plan_stations
 from tropocert.intake.predictions import study_models
 from tropocert.models.base import Model
 from tropocert.models.registry import is_built_in
 from tropocert.pipeline import station_task
-from tropocert.pipeline.station_task import Context, Outcome, Revisit, StationTask, WeatherTask, summary_key
+from tropocert.pipeline.network import CachedNetwork, run_tasks
+from tropocert.pipeline.station_task import (
+    Context,
+    StationOutcome,
+    StationTask,
+    WeatherTask,
+)
+from tropocert.results.inputs import Inputs, StationFacts
 from tropocert.runtime.cache import key_of
 from tropocert.runtime.workspace import Workspace
 from tropocert.screening.decisions import parse_decisions
-from tropocert.stages.base import Network
 from tropocert.study.settings.study import SOURCE_KEYS, Study
 from tropocert.study.study_file import StudyFile
 from tropocert.text import counted
-from tropocert.times import iso
 
-Task = TypeVar("Task", StationTask, WeatherTask, Revisit)
-T = TypeVar("T")
 _SET_ASIDE = (
     'Mend or remove them, or set on_broken = "set_aside" under [inputs] (or pass --set-aside-broken).'
 )
@@ -43,12 +43,11 @@ _SET_ASIDE = (
 class Survey:
     study_file: StudyFile
     stages: tuple[str, ...]
-    network: Network
+    network: CachedNetwork
     catalogue: Catalogue
     decisions: Document | None
-    #: "inputs" and "stations" of results.json.
-    inputs: Json
-    stations: Json
+    inputs: Inputs
+    stations: dict[str, StationFacts]
     simulated: bool
     warnings: list[str]
 
@@ -83,8 +82,8 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
         tuple(Stored(storms_key(receipt.key), batch) for batch, receipt in catalogue.receipts("storms")),
     )
     tasks, weather_tasks = _tasks(context, plans, stages)
-    outcomes = _run(workspace, station_task.reduce_station, tasks, "Analysing stations")
-    weather_outcomes = _run(workspace, station_task.reduce_weather, weather_tasks, "Checking weather")
+    outcomes = run_tasks(workspace, station_task.reduce_station, tasks, "Analysing stations")
+    weather_outcomes = run_tasks(workspace, station_task.reduce_weather, weather_tasks, "Checking weather")
     for outcome in [*outcomes.values(), *weather_outcomes.values()]:
         for source, reasons in outcome.set_aside.items():
             catalogue.sources[source].set_aside.update(reasons)
@@ -103,18 +102,15 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
         warnings.insert(
             0, f"{counted(len(broken), 'broken input')} set aside, which the bounds do not cover."
         )
-    store = _Store(workspace, {key: tasks[key] for key in stations}, weather_tasks)
-    network = Network(
+    network = CachedNetwork(
         study=study,
         places={key: plans.stations[key].reference.place for key in stations},
         models=models,
-        summaries=store.summaries,
-        origin=store.origin,
-        revisit=store.revisit,
-        weather_summaries=store.weather_summaries,
-        cached=workspace.cached,
         decisions=plans.decisions,
         almanacs={n: one for _, r in catalogue.receipts("almanac") for n, one in r.contents.almanacs.items()},
+        workspace=workspace,
+        station_tasks={key: tasks[key] for key in stations},
+        weather_tasks=weather_tasks,
     )
     simulated = study.simulated or any(receipt.contents.simulated for _, receipt in catalogue.receipts())
     return Survey(
@@ -168,21 +164,13 @@ def _tasks(
         for key, plan in plans.stations.items()
     }
     weather = {
-        key: WeatherTask(
-            context, Nearby(key, 0.0, one), "intervals" in stages, key_of(common, key, fingerprint(one))
-        )
+        key: WeatherTask(context, NearbyHolding(key, 0.0, one), stages, key_of(common, key, fingerprint(one)))
         for key, one in plans.weather.items()
     }
     return stations, weather
 
 
-def _run(
-    workspace: Workspace, function: Callable[[Task], T], tasks: dict[str, Task], step: str | None
-) -> dict[str, T]:
-    return dict(zip(tasks, workspace.map_missing(function, list(tasks.values()), step), strict=True))
-
-
-def _implausible(study: Study, plans: Plans, outcomes: dict[str, Outcome]) -> list[tuple[str, str]]:
+def _implausible(study: Study, plans: Plans, outcomes: dict[str, StationOutcome]) -> list[tuple[str, str]]:
     cure = (
         "Check its position, the kind of height and the unit; implausible_m under [inputs] sets this limit."
     )
@@ -197,8 +185,7 @@ def _implausible(study: Study, plans: Plans, outcomes: dict[str, Outcome]) -> li
     return [(problem.file or "", str(problem)) for problem in problems]
 
 
-def _inputs(catalogue: Catalogue, stations: Json, broken: list[tuple[str, str]]) -> Json:
-    """The totals of rows are the references'. "sources" has the same account for every source."""
+def _inputs(catalogue: Catalogue, stations: dict[str, StationFacts], broken: list[tuple[str, str]]) -> Inputs:
     sources = [files.account() for files in catalogue.sources]
     references = [source for source in sources if source["role"] == "reference"]
     set_aside = sum((Counter(source["rows_set_aside"]) for source in references), Counter[str]())
@@ -210,67 +197,17 @@ def _inputs(catalogue: Catalogue, stations: Json, broken: list[tuple[str, str]])
         "rows_read": sum(source["rows_read"] for source in references),
         "rows_used": rows_used,
         "rows_set_aside": dict(sorted(set_aside.items())),
-        "first_epoch": min((facts["first_epoch"] for facts in stations.values()), default=None),
-        "last_epoch": max((facts["last_epoch"] for facts in stations.values()), default=None),
+        "first_epoch": min((facts["first_epoch"] for facts in stations.values()), default=""),
+        "last_epoch": max((facts["last_epoch"] for facts in stations.values()), default=""),
         "sources": sources,
         "broken_files": [{"file": file, "problem": problem} for file, problem in broken],
     }
 
 
-def _nothing_left(inputs: Json, study_file: StudyFile) -> InputError:
+def _nothing_left(inputs: Inputs, study_file: StudyFile) -> InputError:
     reasons = [
         f"{counted(rows, 'row')} set aside: {reason}" for reason, rows in inputs["rows_set_aside"].items()
     ]
     reasons += [entry["problem"] for entry in inputs["broken_files"]]
     heading = f"{study_file.document.name}: the references hold no usable delay"
     return InputError.listing(heading, reasons or ["the files have no data rows"])
-
-
-class _Store:
-    """Reads summaries from the cache, and makes a damaged one again."""
-
-    def __init__(
-        self, workspace: Workspace, stations: dict[str, StationTask], weather: dict[str, WeatherTask]
-    ):
-        self._workspace, self._stations, self._weather = workspace, stations, weather
-
-    def summaries(self, stage_name: str) -> dict[str, Any]:
-        return {
-            key: _summary(task, stage_name, station_task.reduce_station)
-            for key, task in self._stations.items()
-        }
-
-    def weather_summaries(self) -> dict[str, Any]:
-        return {
-            key: _summary(task, "intervals", station_task.reduce_weather)
-            for key, task in self._weather.items()
-        }
-
-    def revisit(self, function: Callable[..., Any], arguments: dict[str, Any]) -> dict[str, Any]:
-        tasks = {}
-        for key, argument in arguments.items():
-            first = self._stations[key]
-            entry = key_of(first.key, function.__module__, function.__qualname__, argument)
-            tasks[key] = Revisit(first.context, first.plan, function, argument, entry)
-        return _run(self._workspace, station_task.revisit, tasks, None)
-
-    def origin(self, key: str, time_s: int) -> Json:
-        """Only the pieces that span the epoch are loaded, which is one station-year of daily files."""
-        task = self._stations[key]
-        pieces = task.plan.reference.pieces
-        spanning = [one for one in pieces if one.piece.first_s <= time_s <= one.piece.last_s]
-        entry = key_of(task.key, "origin", int(time_s))
-        try:
-            found = task.context.cache.get(entry)
-        except KeyError:
-            found = Merged(spanning or pieces, Ledger()).origin(time_s)
-            task.context.cache.put(entry, found)
-        return {"station": key, "epoch": iso(time_s), **found}
-
-
-def _summary(task: Task, stage_name: str, rebuild: Callable[[Task], Outcome]) -> Any:
-    key = summary_key(task.key, stage_name)
-    with suppress(KeyError):
-        return task.context.cache.get(key)
-    rebuild(task)
-    return task.context.cache.get(key)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, NotRequired
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from tropocert.results.base import Closed
 from tropocert.results.bounds_dynamics import ProcessModels
@@ -45,16 +45,19 @@ def _south_first(group: Group) -> Group:
     return group
 
 
-class Parts(Closed, total=False):
-    """What the stages after the paired bounds add to a model's entry."""
-
-    extremes: BandModels
-    dynamics: ProcessModels
-
-
-class ModelBounds(Parts):
+class ModelBounds(Closed):
     overall: Overall
     groups: NotRequired[list[Annotated[Group, AfterValidator(_south_first)]]]
+    extremes: NotRequired[BandModels]
+    dynamics: NotRequired[ProcessModels]
+
+
+def _without_blanks(entry: object) -> object:
+    """A part that is null counts as left out."""
+    if not isinstance(entry, dict):
+        return entry
+    blank = ModelBounds.__annotations__.keys() - {"overall"}
+    return {key: part for key, part in entry.items() if part is not None or key not in blank}
 
 
 class Bounds(Closed):
@@ -63,4 +66,6 @@ class Bounds(Closed):
     format_version: NotRequired[Literal[1]]
     title: NotRequired[str]
     simulated: NotRequired[bool]
-    models: Annotated[dict[str, ModelBounds], Field(min_length=1)]
+    models: Annotated[
+        dict[str, Annotated[ModelBounds, BeforeValidator(_without_blanks)]], Field(min_length=1)
+    ]

@@ -44,7 +44,7 @@ def json_bytes(value: Any, readable: bool = True) -> bytes:
     return f"{text}\n".encode(errors="backslashreplace")
 
 
-def csv_bytes(rows: Sequence[Json], simulated: bool) -> bytes:
+def csv_bytes(rows: Sequence[Mapping[str, object]], simulated: bool) -> bytes:
     """A table of simulated data says so in a last column, since it may travel without its dossier."""
     names = list(dict.fromkeys(name for row in rows for name in row))
     label = ["SIMULATED"] if simulated else []

@@ -8,13 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from tropocert.arrays import Floats, Ints
+from tropocert.results.screening import Ruling
 from tropocert.screening.continuity import Continuity, Sign
 from tropocert.screening.neighbours import compare_neighbours, level_m
 from tropocert.screening.observed import HOUR_S, Evidence, Observed, between, interval_s, sample
 from tropocert.screening.rules import Rules
-from tropocert.screening.second_product import Comparison, cross_check
+from tropocert.screening.second_product import ProductComparison, cross_check
 from tropocert.screening.surface import Surface
-from tropocert.screening.verdict import Facts, Verdict, judge
+from tropocert.screening.verdict import Facts, judge
 from tropocert.times import DAY_S
 
 LASTING_S = 3 * HOUR_S
@@ -29,7 +30,7 @@ class Case:
     day: int
     #: What made it a candidate: "threshold" and the kinds of its signs. Empty if nothing did.
     triggers: tuple[str, ...]
-    verdict: Verdict
+    verdict: Ruling
     ground: str
     #: By kind: weather, continuity, second_product, neighbours.
     evidence: dict[str, Evidence]
@@ -45,7 +46,7 @@ class Screen:
 
     def __init__(self, observed: Observed, rules: Rules):
         self.observed, self._rules = observed, rules
-        self.comparisons = [Comparison(observed, second, rules) for second in observed.second_products]
+        self.comparisons = [ProductComparison(observed, second, rules) for second in observed.second_products]
         self._continuity, self._surface = Continuity(observed, rules), Surface(observed, rules)
         self._impossible = {sign.day: sign for sign in self._surface.impossible()}
         days, starts = observed.days
@@ -74,7 +75,7 @@ class Screen:
             lasting_extreme=bool(signs) and self._lasting_extreme(day, signs),
         )
         triggers = ("threshold",) * (day in self._large) + tuple(dict.fromkeys(sign.kind for sign in signs))
-        verdict: Verdict = "kept"
+        verdict: Ruling = "kept"
         ground = "No rule questions this day."
         if triggers:
             verdict, ground = judge(facts, self._rules)

@@ -49,7 +49,7 @@ class WeatherDay:
     stormy: bool = False
 
 
-class Climate:
+class LocalClimate:
     def __init__(self, weather: Weather, rules: Rules):
         self._weather, self._rules = weather, rules
         self._days, self._starts = day_starts(weather.time_s)

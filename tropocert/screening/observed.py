@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from tropocert.arrays import Floats, Ints
 from tropocert.formats.base import StormTrack
 from tropocert.models.base import Place
+from tropocert.results.screening import Pointer as Pointer
 from tropocert.screening.weather import Weather
 from tropocert.times import DAY_S, day_starts
 
@@ -20,8 +21,6 @@ HOUR_S = 3600
 #: A station's usual values are medians, for which this many evenly spread samples are plenty.
 SAMPLE_SIZE = 20_000
 
-#: "weather" stands for "points to real weather".
-Pointer = Literal["fault", "weather", "inconclusive", "unavailable"]
 _Item = TypeVar("_Item", bound=np.generic)
 
 

@@ -64,7 +64,7 @@ def _ranked(values: Floats, share: float) -> float:
     return float(np.partition(values, rank)[rank])
 
 
-class Comparison:
+class ProductComparison:
     """Compares at the epochs of the coarser series, so that interpolation cannot pass for disagreement."""
 
     def __init__(self, observed: Observed, second: Delays, rules: Rules):
@@ -148,7 +148,7 @@ class Comparison:
         return Evidence("inconclusive", f"{name} differs by {facts}.{gap}", numbers)
 
 
-def cross_check(comparisons: list[Comparison], suspect: int) -> Evidence:
+def cross_check(comparisons: list[ProductComparison], suspect: int) -> Evidence:
     """All second products together. One that agrees outweighs any that disagree."""
     if not comparisons:
         return Evidence("unavailable", "The station has no second product.")

@@ -5,14 +5,14 @@ from __future__ import annotations
 import csv
 import io
 
-from tropocert.arrays import Json
+from tropocert.results.screening import CaseRecord
 from tropocert.screening.decisions import COLUMNS
 from tropocert.text import spreadsheet_cell
 
 STUB_NAME = "reviews.csv"
 
 
-def decisions_stub(cases: list[Json]) -> str:
+def decisions_stub(cases: list[CaseRecord]) -> str:
     """`cases` are those of results.json. A row that is left as it is decides nothing."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

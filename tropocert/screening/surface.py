@@ -10,7 +10,7 @@ import numpy as np
 from tropocert.arrays import Floats, Ints
 from tropocert.models.geodesy import distance_km
 from tropocert.models.saastamoinen import hydrostatic_delay_m
-from tropocert.screening.climate import Climate, WeatherDay
+from tropocert.screening.climate import LocalClimate, WeatherDay
 from tropocert.screening.continuity import Sign
 from tropocert.screening.observed import Evidence, Observed, mm
 from tropocert.screening.rules import Rules
@@ -35,7 +35,7 @@ class Surface:
     def __init__(self, observed: Observed, rules: Rules):
         self._observed, self._rules = observed, rules
         weather = observed.weather
-        self._climate = Climate(weather, rules) if weather is not None and len(weather.time_s) else None
+        self._climate = LocalClimate(weather, rules) if weather is not None and len(weather.time_s) else None
 
     def impossible(self) -> Iterator[Sign]:
         """Days on which the wet delay would be negative, by a barometer that reads an ordinary pressure."""

@@ -7,13 +7,11 @@ So every doubt keeps the day.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
 
+from tropocert.results.screening import Ruling
 from tropocert.screening.continuity import Sign
 from tropocert.screening.observed import Evidence
 from tropocert.screening.rules import Rules
-
-Verdict = Literal["excluded", "kept", "review"]
 
 #: These exclude no day by themselves: storms raise the formal error too, a step at midnight does not tell
 #: which day is wrong, and a barometer can err.
@@ -34,7 +32,7 @@ class Facts:
     lasting_extreme: bool
 
 
-def judge(facts: Facts, rules: Rules) -> tuple[Verdict, str]:
+def judge(facts: Facts, rules: Rules) -> tuple[Ruling, str]:
     """The verdict, and its ground in a sentence."""
     kinds = {sign.kind for sign in facts.signs}
     if "constant" in kinds:
@@ -56,7 +54,7 @@ def judge(facts: Facts, rules: Rules) -> tuple[Verdict, str]:
     return "excluded", f"The series misbehaves in ordinary weather, and {witness}."
 
 
-def _judge_continuous(facts: Facts) -> tuple[Verdict, str]:
+def _judge_continuous(facts: Facts) -> tuple[Ruling, str]:
     witnesses = {
         "the weather record": facts.weather,
         "the second product": facts.second_product,

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
 
+from tropocert.results.document import ModelResults, StageResults
+
 if TYPE_CHECKING:
     from tropocert.arrays import Json
     from tropocert.evidence.checks import Check
@@ -13,7 +15,6 @@ if TYPE_CHECKING:
     from tropocert.intake.station import Station
     from tropocert.models.base import Model, Place
     from tropocert.results.bounds import ModelBounds, Origin
-    from tropocert.results.document import ModelResults, StageResults
     from tropocert.screening.decisions import Decision
     from tropocert.screening.weather import Weather
     from tropocert.study.settings.study import Study
@@ -89,7 +90,7 @@ class Earlier:
 class Contribution:
     """A stage's own results. NumPy values may stand for numbers and lists, and NaN is stored as null."""
 
-    results: StageResults = field(default_factory=lambda: {})
+    results: StageResults = field(default_factory=lambda: StageResults())
     models: dict[str, ModelResults] = field(default_factory=dict)
     #: tables/<name>.csv. Attached to the PDF, so they hold results and no input rows.
     tables: dict[str, list[Row]] = field(default_factory=dict)
@@ -124,3 +125,8 @@ class Stage:
 def publishes_nothing(network: Network, published: Published) -> list[Check]:
     """The `test` of a stage that has no part in bounds.json."""
     return []
+
+
+def picked(record: Row, keys: Iterable[str]) -> dict[str, object]:
+    """Some of a result's values, for a row of a table."""
+    return {key: record[key] for key in keys}

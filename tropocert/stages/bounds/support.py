@@ -6,15 +6,16 @@ from collections.abc import Mapping
 from statistics import median
 
 from tropocert.analysis.paired import round_up
-from tropocert.arrays import Json
+from tropocert.analysis.paired_joint import margins
 from tropocert.evidence.checks import Check
-from tropocert.stages.bounds.checks import ENVELOPE, margins
+from tropocert.results.paired import SampleSize, TwoStep, YearTrial
+from tropocert.stages.bounds.checks import ENVELOPE
 from tropocert.stages.bounds.summary import FEWEST_SAMPLES, Screened
 from tropocert.text import counted
 from tropocert.times import iso
 
 
-def sample_size(stations: Mapping[str, Screened]) -> Json:
+def sample_size(stations: Mapping[str, Screened]) -> SampleSize:
     """The smallest probability that N independent samples resolve is 1/(N + 1).
 
     The network's sum takes stations as independent. Neighbours share their weather, so it errs high.
@@ -39,7 +40,7 @@ def two_step_pair(station: Screened) -> tuple[float, float] | None:
     return round_up(bias_m), round_up(max(tail.sigma_m for tail in station.tails))
 
 
-def two_step(stations: Mapping[str, Screened], excess_mass: float) -> Json:
+def two_step(stations: Mapping[str, Screened], excess_mass: float) -> TwoStep:
     """The largest bias with the largest σ, of the stations that have a bound of their own."""
     pairs = {key: pair for key, station in stations.items() if (pair := two_step_pair(station))}
     most_biased = max(pairs, key=lambda key: pairs[key][0])
@@ -56,10 +57,10 @@ def two_step(stations: Mapping[str, Screened], excess_mass: float) -> Json:
     }
 
 
-def leave_one_year_out(stations: Mapping[str, Screened]) -> list[Json]:
+def leave_one_year_out(stations: Mapping[str, Screened]) -> list[YearTrial]:
     """For each year, the overall bound of the other years and the margin of that year's samples."""
     by_year = {key: {year.year: year for year in station.years} for key, station in stations.items()}
-    trials = []
+    trials: list[YearTrial] = []
     for year in sorted({year for years in by_year.values() for year in years}):
         others = [y[year].others if year in y else stations[key].fit.bound for key, y in by_year.items()]
         bounds = [bound for bound in others if bound]
@@ -88,7 +89,7 @@ def leave_one_year_out(stations: Mapping[str, Screened]) -> list[Json]:
     return trials
 
 
-def validation_finding(model: str, trials: list[Json]) -> Check:
+def validation_finding(model: str, trials: list[YearTrial]) -> Check:
     name, claim = f"{model}.overall.leave_one_year_out", "A bound made without a year holds that year"
     if not trials:
         value = f"needs {FEWEST_SAMPLES} samples of a station in one year, and as many outside that year"

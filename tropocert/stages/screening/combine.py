@@ -4,25 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import asdict
+from typing import cast
 
-from tropocert.arrays import Json
-from tropocert.stages.base import Network, Results
-from tropocert.stages.screening.panels import finish
-from tropocert.stages.screening.records import decision_record, entry_record, ledger_row
-from tropocert.stages.screening.summary import Summary, questioning, summarise
+from tropocert.results.screening import (
+    AgreementRecord,
+    CaseRecord,
+    DecisionRecord,
+    Screening,
+    StationScreening,
+)
+from tropocert.stages.base import Contribution, Earlier, Network, Row, Stage, picked, publishes_nothing
+from tropocert.stages.screening.panels import panels
+from tropocert.stages.screening.records import case_record, decision_record, ledger_row
+from tropocert.stages.screening.summary import ScreeningSummary, questioning, summarise
 from tropocert.text import counted
-
-__all__ = ["combine", "finish", "summarise"]
 
 _NAMED_STATIONS = 5
 
 
-def combine(network: Network, results: Results) -> None:
-    summaries: dict[str, Summary] = network.summaries("screening")
-    cases = [entry_record(key, entry) for key in sorted(summaries) for entry in summaries[key].entries]
-    agreement = [{"station": key, **asdict(one)} for key, s in summaries.items() for one in s.agreements]
+def ledger(network: Network) -> tuple[Screening, list[str]]:
+    """What screening did, and its warnings. This much needs no bounds."""
+    summaries = network.summaries(summarise)
+    cases = [case_record(key, one) for key in sorted(summaries) for one in summaries[key].findings.entries]
+    agreements = {key: summary.findings.agreements for key, summary in summaries.items()}
     enabled = network.study.screening.enabled
-    screening = results.document["screening"] = {
+    screening: Screening = {
         "enabled": enabled,
         "models": list(questioning(network.models)),
         "station_days": sum(summary.days for summary in summaries.values()),
@@ -31,64 +37,81 @@ def combine(network: Network, results: Results) -> None:
         "open_reviews": sum(case["verdict"] == "review" for case in cases),
         "cases": cases,
         "decisions": _decisions(network, summaries) if enabled else [],
-        "agreement": agreement,
-        "without_second_product": [key for key, summary in summaries.items() if not summary.agreements],
+        "agreement": [
+            cast(AgreementRecord, {"station": key, **asdict(one)})
+            for key, found in agreements.items()
+            for one in found
+        ],
+        "without_second_product": [key for key, found in agreements.items() if not found],
         "without_weather": [key for key, summary in summaries.items() if not summary.weather],
         "stations": {key: _station(summary) for key, summary in summaries.items()},
     }
-    tables = {
-        "screening_cases": [ledger_row(case) for case in cases],
-        "screening_decisions": screening["decisions"],
-        "screening_agreement": agreement,
-        "screening_stations": [_station_row(key, station) for key, station in screening["stations"].items()],
-    }
-    results.tables.update(tables)
-    results.warnings += _warnings(network, screening)
+    warnings = list(_warnings(network, screening))
     if emptied := [key for key, summary in summaries.items() if _is_emptied(summary)]:
-        results.warnings.append(
+        warnings.append(
             f"Screening leaves no delay at {counted(len(emptied), 'station')}, which the bounds do not "
             f"cover: {', '.join(emptied[:_NAMED_STATIONS])}{', …' if emptied[_NAMED_STATIONS:] else '.'}"
         )
+    return screening, warnings
 
 
-def _is_emptied(summary: Summary) -> bool:
-    return sum(entry.rows_excluded == entry.rows for entry in summary.entries) == summary.days
+def combine(network: Network, earlier: Earlier) -> Contribution:
+    screening, warnings = ledger(network)
+    plots, screening["panels_left_out"], screening["bound_days"] = panels(
+        network, screening, earlier.published
+    )
+    tables: dict[str, list[Row]] = {
+        "screening_cases": [ledger_row(case) for case in screening["cases"]],
+        "screening_decisions": [*screening["decisions"]],
+        "screening_agreement": [*screening["agreement"]],
+        "screening_stations": [_station_row(key, station) for key, station in screening["stations"].items()],
+        "screening_bound_days": [
+            {**picked(day, ("station", "date", "verdict")), **one, "reasons": " ".join(day["reasons"])}
+            for day in screening["bound_days"]
+            for one in day["sets"]
+        ],
+    }
+    return Contribution({"screening": screening}, tables=tables, plots=plots, warnings=warnings)
 
 
-def _decisions(network: Network, summaries: dict[str, Summary]) -> list[Json]:
-    rows = {key: iter(summary.rows_decided) for key, summary in summaries.items()}
+def _is_emptied(summary: ScreeningSummary) -> bool:
+    return sum(entry.rows_excluded == entry.rows for entry in summary.findings.entries) == summary.days
+
+
+def _decisions(network: Network, summaries: dict[str, ScreeningSummary]) -> list[DecisionRecord]:
+    rows = {key: iter(summary.findings.rows_decided) for key, summary in summaries.items()}
     return [
         decision_record(one) | {"rows": next(rows[one.station]) if one.station in rows else 0}
         for one in network.decisions
     ]
 
 
-def _station(summary: Summary) -> Json:
+def _station(summary: ScreeningSummary) -> StationScreening:
     return {
         "days": summary.days,
-        "excluded_days": sum(entry.rows_excluded > 0 for entry in summary.entries),
-        "open_reviews": sum(entry.verdict == "review" for entry in summary.entries),
-        "second_products": [one.product for one in summary.agreements],
+        "excluded_days": sum(entry.rows_excluded > 0 for entry in summary.findings.entries),
+        "open_reviews": sum(entry.verdict == "review" for entry in summary.findings.entries),
+        "second_products": [one.product for one in summary.findings.agreements],
         "neighbours": summary.neighbours,
         "weather": summary.weather,
     }
 
 
-def _station_row(key: str, station: Json) -> Json:
-    weather = station["weather"] or {}
+def _station_row(key: str, station: StationScreening) -> Row:
+    weather = station["weather"]
     return {
         "station": key,
-        **{name: station[name] for name in ("days", "excluded_days", "open_reviews")},
+        **picked(station, ("days", "excluded_days", "open_reviews")),
         "second_products": "; ".join(station["second_products"]),
         "neighbours": " ".join(station["neighbours"]),
-        "weather_station": weather.get("station"),
-        "weather_distance_km": weather.get("distance_km"),
-        "weather_height_difference_m": weather.get("height_difference_m"),
-        "weather_values_rejected": sum(weather["values_rejected"].values()) if weather else None,
+        "weather_station": weather and weather["station"],
+        "weather_distance_km": weather and weather["distance_km"],
+        "weather_height_difference_m": weather and weather["height_difference_m"],
+        "weather_values_rejected": weather and sum(weather["values_rejected"].values()),
     }
 
 
-def _warnings(network: Network, screening: Json) -> Iterator[str]:
+def _warnings(network: Network, screening: Screening) -> Iterator[str]:
     if not screening["enabled"]:
         ignored = " and no decision is applied" if network.decisions else ""
         yield f"Screening is switched off: no delay is examined{ignored}."
@@ -107,9 +130,12 @@ def _warnings(network: Network, screening: Json) -> Iterator[str]:
         )
 
 
-def _may_be_real(case: Json) -> bool:
+def _may_be_real(case: CaseRecord) -> bool:
     """A storm that nothing confirms is under review, not kept, and a decision could remove it unremarked."""
     if case["automatic_verdict"] != "review":
-        return bool(case["automatic_verdict"] == "kept")
+        return case["automatic_verdict"] == "kept"
     pointers = {evidence["points_to"] for evidence in case["evidence"].values()}
     return case["triggers"] == ["threshold"] or "weather" in pointers
+
+
+STAGE = Stage(summarise=summarise, combine=combine, test=publishes_nothing)

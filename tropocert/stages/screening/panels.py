@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from tropocert.arrays import Json
+from tropocert.results.bounds import Group, Overall
+from tropocert.results.screening import BoundDay, CaseRecord, Screening, Setting
+from tropocert.screening.ledger import DayEntry
 from tropocert.screening.panel import panel_lines
-from tropocert.stages.base import Network, Results
+from tropocert.stages.base import Network, Published
 from tropocert.stages.screening.records import case_record
 from tropocert.stages.screening.summary import screen_of
 from tropocert.times import DAY_S, from_iso
@@ -20,13 +23,14 @@ if TYPE_CHECKING:
 #: A station and a date.
 Day = tuple[str, str]
 _SMALL_PER_FULL = 3
-_SYMBOLS = {"beta": "β", "sigma": "σ"}
+_SYMBOLS: dict[Literal["beta", "sigma"], str] = {"beta": "β", "sigma": "σ"}
 
 
-def finish(network: Network, results: Results) -> None:
-    screening, settings = results.document["screening"], network.study.screening
+def panels(network: Network, screening: Screening, published: Published) -> tuple[Json, int, list[BoundDay]]:
+    """The plot data, how many panels found no room, and the days that set a bound."""
+    settings = network.study.screening
     cases = {(case["station"], case["date"]): case for case in screening["cases"]}
-    setting = _bound_days(results.document["models"])
+    setting = _bound_days(published)
     full = _by_priority(cases, setting) if settings.enabled else []
     small = [day for day in setting if day not in cases and not _overall(setting[day]) and settings.enabled]
     chosen = {"panels": full[: settings.panels], "small_panels": small[: _SMALL_PER_FULL * settings.panels]}
@@ -36,27 +40,17 @@ def finish(network: Network, results: Results) -> None:
     for (station, date), model in models.items():
         by_station.setdefault(station, {})[date] = model
     drawn = network.revisit(draw_days, by_station)
-    panels = {}
+    filled = {}
     for day in days:
         case, lines = drawn[day[0]][day[1]]
         case = cases.setdefault(day, case)
-        panels[day] = {**case, "sets": setting.get(day, []), "drawn_model": models[day], "lines": lines}
-    results.plots["screening"] = {
-        name: [panels[day] for day in sorted(some)] for name, some in chosen.items()
-    }
-    screening["panels_left_out"] = len(full) + len(small) - len(days)
-    screening["bound_days"] = [_bound_day(day, sets, cases.get(day)) for day, sets in setting.items()]
-    results.tables["screening_bound_days"] = [
-        {key: day[key] for key in ("station", "date", "verdict")}
-        | one
-        | {"reasons": " ".join(day["reasons"])}
-        for day in screening["bound_days"]
-        for one in day["sets"]
-    ]
-    results.warnings += _under_review(network, screening["bound_days"])
+        filled[day] = {**case, "sets": setting.get(day, []), "drawn_model": models[day], "lines": lines}
+    plots = {name: [filled[day] for day in sorted(some)] for name, some in chosen.items()}
+    bound_days = [_bound_day(day, sets, cases.get(day)) for day, sets in setting.items()]
+    return plots, len(full) + len(small) - len(days), bound_days
 
 
-def draw_days(station: Station, study: Study, models: dict[str, str]) -> dict[str, tuple[Json, Json]]:
+def draw_days(station: Station, study: Study, models: dict[str, str]) -> dict[str, tuple[CaseRecord, Json]]:
     """By date, the day as the rules see it and its panel's lines. `models` names the model to draw."""
     screen = screen_of(station, study)
     residuals = {
@@ -66,30 +60,40 @@ def draw_days(station: Station, study: Study, models: dict[str, str]) -> dict[st
     drawn = {}
     for date, model in models.items():
         day = from_iso(date) // DAY_S
-        drawn[date] = case_record(station.key, screen.case(day)), panel_lines(screen, day, *residuals[model])
+        case, rows = screen.case(day), screen.observed.rows(day)
+        entry = DayEntry(case, case.verdict, rows.stop - rows.start, 0, ())
+        drawn[date] = case_record(station.key, entry), panel_lines(screen, day, *residuals[model])
     return drawn
 
 
-def _bound_days(models: Json) -> dict[Day, list[Json]]:
+def _bound_days(published: Published) -> dict[Day, list[Setting]]:
     """Those of the overall bounds first, then those of the groups, the widest bound first."""
-    parts = [(name, model["overall"]) for name, model in models.items()]
-    groups = [(name, group) for name, model in models.items() for group in model["groups"]]
-    parts += sorted(groups, key=lambda pair: -pair[1]["sigma_m"])
-    days: dict[Day, list[Json]] = {}
-    for name, bound in parts:
-        for value in _SYMBOLS:
-            if origin := bound[f"{value}_set_by"]:
-                limits = {key: bound.get(key) for key in ("lat_min_deg", "lat_max_deg")}
-                sets = {"model": name, "value": value, **limits, "epoch": origin["epoch"]}
-                days.setdefault((origin["station"], origin["epoch"][:10]), []).append(sets)
+    parts: list[tuple[str, Overall, Group | None]] = [
+        (m, one["overall"], None) for m, one in published.items()
+    ]
+    groups = [(name, group, group) for name, entry in published.items() for group in entry["groups"]]
+    parts += sorted(groups, key=lambda part: -part[1]["sigma_m"])
+    days: dict[Day, list[Setting]] = {}
+    for name, bound, group in parts:
+        for value, origin in zip(_SYMBOLS, (bound["beta_set_by"], bound["sigma_set_by"]), strict=True):
+            if origin:
+                days.setdefault((origin["station"], origin["epoch"][:10]), []).append(
+                    {
+                        "model": name,
+                        "value": value,
+                        "lat_min_deg": group["lat_min_deg"] if group else None,
+                        "lat_max_deg": group["lat_max_deg"] if group else None,
+                        "epoch": origin["epoch"],
+                    }
+                )
     return days
 
 
-def _overall(sets: list[Json]) -> list[Json]:
+def _overall(sets: list[Setting]) -> list[Setting]:
     return [one for one in sets if one["lat_min_deg"] is None]
 
 
-def _by_priority(cases: dict[Day, Json], setting: dict[Day, list[Json]]) -> list[Day]:
+def _by_priority(cases: dict[Day, CaseRecord], setting: dict[Day, list[Setting]]) -> list[Day]:
     """The days that deserve a full panel. An exclusion matters by the size of its residual."""
     largest_first = sorted(cases, key=lambda day: -abs(cases[day]["residual_m"]))
     order = [
@@ -101,13 +105,13 @@ def _by_priority(cases: dict[Day, Json], setting: dict[Day, list[Json]]) -> list
     return list(dict.fromkeys(order))
 
 
-def _bound_day(day: Day, sets: list[Json], case: Json | None) -> Json:
+def _bound_day(day: Day, sets: list[Setting], case: CaseRecord | None) -> BoundDay:
     """A day that no rule questions has reasons only if it has a panel."""
     verdict, reasons = (case["verdict"], case["reasons"]) if case else ("kept", [])
     return {"station": day[0], "date": day[1], "verdict": verdict, "sets": sets, "reasons": reasons}
 
 
-def _under_review(network: Network, days: list[Json]) -> Iterator[str]:
+def under_review(network: Network, days: list[BoundDay]) -> Iterator[str]:
     for day in days:
         values = [
             f"{_SYMBOLS[one['value']]} of {network.models[one['model']].title}"

@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tropocert.arrays import Floats, Json
+from tropocert.arrays import Floats
 from tropocert.intake.predictions import residuals_of
 from tropocert.models.base import Model
 from tropocert.models.registry import get_model
+from tropocert.results.screening import WeatherPairing
 from tropocert.screening.cases import Screen
-from tropocert.screening.ledger import Entry, Ledger
+from tropocert.screening.ledger import DayLedger, Findings
 from tropocert.screening.observed import Delays, Nearby, Observed
-from tropocert.screening.second_product import Agreement
 from tropocert.times import day_starts
 
 if TYPE_CHECKING:
-    from tropocert.intake.station import Neighbour, Record, Residuals, Station
+    from tropocert.intake.station import DelayRecord, Neighbour, Residuals, Station
     from tropocert.study.settings.study import Study
 
 #: Stands in where the study has no blind model that is fit to question the reference.
@@ -27,30 +27,27 @@ _STAND_IN = "unb3"
 
 
 @dataclass(frozen=True)
-class Summary:
+class ScreeningSummary:
     days: int
-    entries: list[Entry]
-    #: For each of the station's decisions, in order, the rows that it covers.
-    rows_decided: list[int]
-    #: With each second product that shares an epoch with the reference.
-    agreements: list[Agreement]
-    weather: Json | None
+    findings: Findings
+    weather: WeatherPairing | None
     neighbours: list[str]
 
 
-def summarise(station: Station, study: Study) -> Summary:
+def screened(station: Station, study: Study) -> Station:
+    """The first step for every station: it comes back without the rows that are excluded."""
     if not study.screening.enabled:
-        return Summary(len(day_starts(station.reference.time_s)[0]), [], [], [], None, [])
-    screen = screen_of(station, study)
-    ledger = Ledger(screen, station.decisions)
-    station.exclude(ledger.excluded)
-    return Summary(
-        days=len(screen.observed.days[0]),
-        entries=ledger.entries(),
-        rows_decided=ledger.rows_decided,
-        agreements=[one.agreement for one in screen.comparisons if one.agreement],
-        weather=_pairing(station),
-        neighbours=[neighbour.key for neighbour in station.neighbours],
+        return station
+    ledger = DayLedger(screen_of(station, study), station.decisions)
+    return replace(station.without(ledger.excluded), screening=ledger.findings())
+
+
+def summarise(station: Station, study: Study) -> ScreeningSummary:
+    days = len(day_starts(station.reference.time_s)[0])
+    if station.screening is None:
+        return ScreeningSummary(days, Findings([], [], []), None, [])
+    return ScreeningSummary(
+        days, station.screening, _pairing(station), [one.key for one in station.neighbours]
     )
 
 
@@ -83,7 +80,7 @@ def screen_of(station: Station, study: Study) -> Screen:
     return Screen(observed, study.screening)
 
 
-def _at_every_epoch(residuals: Residuals, reference: Record) -> Floats:
+def _at_every_epoch(residuals: Residuals, reference: DelayRecord) -> Floats:
     if len(residuals.time_s) == len(reference.time_s):
         return residuals.total_m
     residual_m = np.full(len(reference.time_s), np.nan)
@@ -91,7 +88,7 @@ def _at_every_epoch(residuals: Residuals, reference: Record) -> Floats:
     return residual_m
 
 
-def _delays(record: Record) -> Delays:
+def _delays(record: DelayRecord) -> Delays:
     return Delays(record.name, record.time_s, record.ztd_m)
 
 
@@ -99,7 +96,7 @@ def _loaded(neighbour: Neighbour) -> Delays:
     return _delays(neighbour.load())
 
 
-def _pairing(station: Station) -> Json | None:
+def _pairing(station: Station) -> WeatherPairing | None:
     weather = station.weather
     if weather is None:
         return None

@@ -1,0 +1,86 @@
+"""The network that the stages see. Its summaries lie in the cache, and a damaged one is made again."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from tropocert.formats.base import Almanac
+from tropocert.intake.merged import Ledger, Merged
+from tropocert.intake.station import Station
+from tropocert.models.base import Model, Place
+from tropocert.pipeline import station_task
+from tropocert.pipeline.station_task import Revisit, StationTask, WeatherTask, summary_key
+from tropocert.results.bounds import Origin
+from tropocert.runtime.cache import key_of
+from tropocert.runtime.workspace import Workspace
+from tropocert.screening.decisions import Decision
+from tropocert.screening.weather import Weather
+from tropocert.study.settings.study import Study
+from tropocert.times import iso
+
+Task = TypeVar("Task", StationTask, WeatherTask, Revisit)
+T = TypeVar("T")
+A = TypeVar("A")
+
+
+@dataclass
+class CachedNetwork:
+    """`stages.base.Network` describes the methods."""
+
+    study: Study
+    places: dict[str, Place]
+    models: dict[str, Model]
+    decisions: tuple[Decision, ...]
+    almanacs: dict[str, Almanac]
+    workspace: Workspace
+    station_tasks: dict[str, StationTask]
+    weather_tasks: dict[str, WeatherTask]
+
+    def summaries(self, summarise: Callable[[Station, Study], T]) -> dict[str, T]:
+        rebuild = station_task.reduce_station
+        return {key: _summary(task, summarise, rebuild) for key, task in self.station_tasks.items()}
+
+    def weather_summaries(self, summarise: Callable[[Weather, Study], T]) -> dict[str, T]:
+        rebuild = station_task.reduce_weather
+        return {key: _summary(task, summarise, rebuild) for key, task in self.weather_tasks.items()}
+
+    def revisit(self, function: Callable[[Station, Study, A], T], arguments: Mapping[str, A]) -> dict[str, T]:
+        tasks = {}
+        for key, argument in arguments.items():
+            first = self.station_tasks[key]
+            entry = key_of(first.key, function.__module__, function.__qualname__, argument)
+            tasks[key] = Revisit(first.context, first.plan, function, argument, entry)
+        return run_tasks(self.workspace, station_task.revisit, tasks, None)
+
+    def cached(self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
+        return self.workspace.cached(function, calls)
+
+    def origin(self, key: str, time_s: int) -> Origin:
+        """Only the pieces that span the epoch are loaded, which is one station-year of daily files."""
+        task = self.station_tasks[key]
+        pieces = task.plan.reference.pieces
+        spanning = [one for one in pieces if one.piece.first_s <= time_s <= one.piece.last_s]
+        entry = key_of(task.key, "origin", int(time_s))
+        try:
+            file, sha256 = task.context.cache.get(entry)
+        except KeyError:
+            file, sha256 = Merged(spanning or pieces, Ledger()).origin(time_s)
+            task.context.cache.put(entry, (file, sha256))
+        return {"station": key, "epoch": iso(time_s), "file": file, "sha256": sha256}
+
+
+def run_tasks(
+    workspace: Workspace, function: Callable[[Task], T], tasks: dict[str, Task], step: str | None
+) -> dict[str, T]:
+    return dict(zip(tasks, workspace.map_missing(function, list(tasks.values()), step), strict=True))
+
+
+def _summary(task: Task, summarise: Callable[..., object], rebuild: Callable[[Task], object]) -> Any:
+    key = summary_key(task.key, summarise)
+    with suppress(KeyError):
+        return task.context.cache.get(key)
+    rebuild(task)
+    return task.context.cache.get(key)
