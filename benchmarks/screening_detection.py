@@ -212,7 +212,11 @@ def measure(study_path: Path, rounds: int) -> dict[str, dict[str, Counter[str]]]
     # Uncached, since the cache cannot tell when this file changes.
     with open_workspace(jobs=1, cache=False) as workspace:
         network = survey(load_study(study_path), ("screening",), workspace).network
-        keys = [key for key, one in network.summaries(summarise).items() if one.weather and one.agreements]
+        keys = [
+            key
+            for key, one in network.summaries(summarise).items()
+            if one.weather and one.findings.agreements
+        ]
         found = network.revisit(measure_station, dict.fromkeys(keys, rounds))
     counts: dict[str, dict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
     for name, evidence, outcome in chain.from_iterable(found.values()):

@@ -78,16 +78,16 @@ def test_a_missing_pango_gives_a_one_line_hint(tmp_path):
 @pytest.mark.requirement("RUN-10")
 def test_a_failed_check_is_status_1_and_the_results_are_still_written(study, tmp_path):
     script = """
-import sys
+from dataclasses import replace
 from tropocert.cli.main import main
 from tropocert.stages.bounds import combine as bounds
 
-combine = bounds.combine
-def halved(network, results):
-    combine(network, results)
-    overall = results.bounds["models"]["unb3"]["overall"]
+def halved(network, published):
+    publication = bounds.publish(network, published)
+    overall = publication.models["unb3"]["overall"]
     overall.update(beta_m=overall["beta_m"] / 2, sigma_m=overall["sigma_m"] / 2)
-bounds.combine = halved
+    return replace(publication, widenings=())
+bounds.STAGE = replace(bounds.STAGE, publish=halved)
 main()
 """
     command = [sys.executable, "-c", script, "bound", study, "--jobs", "1", "--out", tmp_path / "out"]

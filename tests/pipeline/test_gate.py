@@ -105,7 +105,7 @@ def passes(network, beta_m, sigma_m):
     checks = [
         one
         for name in ("bounds", "extremes", "protection")
-        for one in stage(name).test(network, {"models": {"unb3": parts}})
+        for one in stage(name).test(network, {"unb3": parts})
     ]
     return np.array([one.verdict == "pass" for one in checks])
 
@@ -154,7 +154,7 @@ def test_a_model_that_the_study_does_not_list_is_an_error(small, tmp_path):
 
 def test_only_the_stages_that_the_file_needs_are_run(small, tmp_path, monkeypatch):
     for name in ("extremes", "dynamics", "intervals"):
-        monkeypatch.delattr(stage(name), "summarise")
+        monkeypatch.setattr(f"tropocert.stages.{name}.combine.STAGE", None)
     assert check(small, LAI, tmp_path, cache=False)["verdict"] == "pass"
 
 

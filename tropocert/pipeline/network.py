@@ -13,7 +13,7 @@ from tropocert.intake.station import Station
 from tropocert.models.base import Model, Place
 from tropocert.pipeline import station_task
 from tropocert.pipeline.station_task import Revisit, StationTask, WeatherTask, summary_key
-from tropocert.results.bounds import Origin
+from tropocert.results.bounds import SetBy
 from tropocert.runtime.cache import key_of
 from tropocert.runtime.workspace import Workspace
 from tropocert.screening.decisions import Decision
@@ -58,7 +58,7 @@ class CachedNetwork:
     def cached(self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
         return self.workspace.cached(function, calls)
 
-    def origin(self, key: str, time_s: int) -> Origin:
+    def origin(self, key: str, time_s: int) -> SetBy:
         """Only the pieces that span the epoch are loaded, which is one station-year of daily files."""
         task = self.station_tasks[key]
         pieces = task.plan.reference.pieces

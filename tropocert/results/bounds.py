@@ -12,7 +12,7 @@ Length = Annotated[float, Field(ge=0, strict=True)]
 Latitude = Annotated[float, Field(ge=-90, le=90, strict=True)]
 
 
-class Origin(Closed):
+class SetBy(Closed):
     """The sample that set a value."""
 
     station: str
@@ -26,8 +26,8 @@ class Overall(Closed):
     """The bias of the paired bound, in metres."""
     sigma_m: Length
     """Its standard deviation, in metres."""
-    beta_set_by: NotRequired[Origin | None]
-    sigma_set_by: NotRequired[Origin | None]
+    beta_set_by: NotRequired[SetBy | None]
+    sigma_set_by: NotRequired[SetBy | None]
 
 
 class Group(Overall):
@@ -53,11 +53,11 @@ class ModelBounds(Closed):
 
 
 def _without_blanks(entry: object) -> object:
-    """A part that is null counts as left out."""
+    """A part that is null or an empty list counts as left out."""
     if not isinstance(entry, dict):
         return entry
     blank = ModelBounds.__annotations__.keys() - {"overall"}
-    return {key: part for key, part in entry.items() if part is not None or key not in blank}
+    return {key: part for key, part in entry.items() if part not in (None, []) or key not in blank}
 
 
 class Bounds(Closed):

@@ -3,7 +3,7 @@
 from typing import NotRequired
 
 from tropocert.results.base import Closed, Pair
-from tropocert.results.bounds import Origin
+from tropocert.results.bounds import SetBy
 
 
 class Lai2023(Closed):
@@ -39,8 +39,8 @@ class JointBound(Closed):
 
     beta_m: float | None
     sigma_m: float | None
-    beta_set_by: Origin | None
-    sigma_set_by: Origin | None
+    beta_set_by: SetBy | None
+    sigma_set_by: SetBy | None
     widened_m: float | None
     """How much of β is there only to hold a station with too few samples for a bound of its own."""
 

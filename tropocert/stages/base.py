@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from tropocert.formats.base import Almanac
     from tropocert.intake.station import Station
     from tropocert.models.base import Model, Place
-    from tropocert.results.bounds import ModelBounds, Origin
+    from tropocert.results.bounds import ModelBounds, SetBy
     from tropocert.screening.decisions import Decision
     from tropocert.screening.weather import Weather
     from tropocert.study.settings.study import Study
@@ -42,7 +42,7 @@ class Network(Protocol):
     def weather_summaries(self, summarise: Callable[[Weather, Study], T]) -> dict[str, T]:
         """The same for every weather station, paired or not."""
 
-    def origin(self, key: str, time_s: int) -> Origin:
+    def origin(self, key: str, time_s: int) -> SetBy:
         """Where a reference sample came from."""
 
     def revisit(self, function: Callable[[Station, Study, A], T], arguments: Mapping[str, A]) -> dict[str, T]:

@@ -43,8 +43,9 @@ def panels(network: Network, screening: Screening, published: Published) -> tupl
     filled = {}
     for day in days:
         case, lines = drawn[day[0]][day[1]]
-        case = cases.setdefault(day, case)
-        filled[day] = {**case, "sets": setting.get(day, []), "drawn_model": models[day], "lines": lines}
+        shown = {**cases[day]} if day in cases else {k: v for k, v in case.items() if "rows" not in k}
+        cases.setdefault(day, case)
+        filled[day] = {**shown, "sets": setting.get(day, []), "drawn_model": models[day], "lines": lines}
     plots = {name: [filled[day] for day in sorted(some)] for name, some in chosen.items()}
     bound_days = [_bound_day(day, sets, cases.get(day)) for day, sets in setting.items()]
     return plots, len(full) + len(small) - len(days), bound_days
