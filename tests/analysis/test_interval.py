@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mpmath import iv
 
-from tropocert.analysis.interval import Interval
+from tropocert.analysis.interval import Interval, rounded_outward
 from tropocert.analysis.interval_budget import RADII, WEATHER, Saastamoinen, residual_interval_m
-from tropocert.analysis.interval_enclosure import enclosure, pooled
+from tropocert.analysis.interval_enclosure import enclosure, enclosure_verdict, pooled
 from tropocert.analysis.interval_windows import STEP, WindowRule, daily_intervals
 from tropocert.models.base import Place, Split
 from tropocert.models.saastamoinen import SAASTAMOINEN, standard_air
@@ -191,3 +191,16 @@ def test_misses_are_counted_on_each_side_and_epochs_without_an_interval_are_not(
     assert (found.n, found.lower.misses, found.upper.misses) == (4, 1, 2)
     assert (found.tightest.least_m, found.tightest.time_s) == pytest.approx((-0.1, 1))
     assert enclosure(np.arange(2), residual_m[4:], interval_m[4:]) is None
+
+
+def test_rounding_never_shrinks_an_interval():
+    ends = np.array([[0.25, 0.5, 0.25, 0.5], [0.2499, 0.5001, 0.2501, 0.4999]])
+    assert rounded_outward(ends, np.array([100.0, 4.0])).tolist() == [
+        [0.25, 0.5] * 2,
+        [0.24, 0.51, 0.25, 0.5],
+    ]
+
+
+def test_a_few_residuals_can_break_an_interval_but_not_confirm_it():
+    verdicts = [enclosure_verdict(misses, n, 100) for misses, n in ((0, 99), (0, 100), (1, 1), (1, 100))]
+    assert verdicts == ["insufficient_data", "pass", "fail", "fail"]

@@ -118,9 +118,22 @@ def test_the_search_beats_sampling_and_its_geometry_is_what_it_claims():
     skies = random_skies(2000, 12, 5, seed=3)
     sampled = constant(skies, 0.0)
     worst = search(skies, sampled, Budget("troposphere_only"), 5, 50, seed=3)
-    again = constant(Skies.of_one_constellation(worst.azimuth_deg[None], worst.elevation_deg[None]), 0.0)
-    assert sampled.understatement().max() < worst.understatement <= np.sqrt(12)
-    assert again.understatement() == pytest.approx(worst.understatement)
-    assert worst.elevation_deg.min() >= 5
-    assert worst.mops_vpl_m <= 50
+    again = constant(
+        Skies.of_one_constellation(np.array([worst["azimuth_deg"]]), np.array([worst["elevation_deg"]])), 0.0
+    )
+    assert sampled.understatement().max() < worst["understatement"] <= np.sqrt(12)
+    assert again.understatement() == pytest.approx(worst["understatement"])
+    assert min(worst["elevation_deg"]) >= 5
+    assert worst["mops_vpl_m"] <= 50
     assert search(skies, sampled, Budget("troposphere_only"), 5, 0.001, seed=3) is None
+
+
+def test_each_alert_limit_includes_its_own_value():
+    found = constant(random_skies(1, 30, 5, seed=1), 0.0)
+    vpl_m, hpl_m = found.mops_vpl_m, found.mops_hpl_m(6.0)
+    limits_m = np.append(np.nextafter(vpl_m, 0), vpl_m)
+    assert found.availability(vpl_m, hpl_m, limits_m, hpl_m[0]).tolist() == [0, 1]
+    assert found.availability(vpl_m, hpl_m, limits_m, np.nextafter(hpl_m[0], 0)).tolist() == [0, 0]
+    outside_m, inside_m = found.shortfall_m(limits_m)
+    assert np.isnan(outside_m)
+    assert inside_m == found.vpl_m(0, 0.12)[0] - vpl_m[0] > 0

@@ -6,7 +6,7 @@ from scipy.special import ndtr, ndtri
 
 from tropocert.protection.geometry import random_skies
 from tropocert.protection.levels import project
-from tropocert.protection.risk import K_V, allowed_risk, assess, from_counts, magnitudes, risk
+from tropocert.protection.risk import K_V, allowed_risk, assess, from_counts, magnitudes, risk, safe_beta_m
 
 
 def summary_of(residual_m, k=K_V):
@@ -144,3 +144,14 @@ def test_nothing_zero_and_absurd():
     assert assess({"A": summary_of([0.1])}, 1e308, 1e308).passes
     with pytest.raises(ValueError, match="finite"):
         from_counts([np.nan], [1], 0)
+
+
+def test_a_bias_is_raised_only_when_the_risk_demands_it():
+    assert [safe_beta_m(0.05, least_m) for least_m in (-1, 0.049999, 0.05)] == [0.05, 0.05, 0.0501]
+
+
+def test_a_short_record_refutes_a_bound_only_beyond_its_reach():
+    reach_m = 0.01 + K_V * 0.02
+    assert not summary_of([reach_m] * 9).can_refute(0.01, 0.02, fewest=10)
+    assert summary_of([reach_m] * 10).can_refute(0.01, 0.02, fewest=10)
+    assert summary_of([reach_m + 1e-9]).can_refute(0.01, 0.02, fewest=10)

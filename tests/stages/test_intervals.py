@@ -15,7 +15,7 @@ from tropocert.intake.station import Record, Station
 from tropocert.models import geoid, niell
 from tropocert.models.humidity import saturation_hpa
 from tropocert.screening.weather import checked_weather
-from tropocert.stages.intervals.combine import summarise
+from tropocert.stages.intervals.summary import summarise
 from tropocert.study.settings.intervals import IntervalsSettings
 from tropocert.times import DAY_S, from_iso, iso
 

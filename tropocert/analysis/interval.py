@@ -79,3 +79,9 @@ class Interval:
             np.where((np.pi - self.low) % turn <= self.width, -1.0, np.minimum(first, second)),
             np.where(-self.low % turn <= self.width, 1.0, np.maximum(first, second)),
         )
+
+
+def rounded_outward(ends: Floats, steps_per_unit: Floats) -> Floats:
+    """The last axis holds a low and a high end for each of `steps_per_unit`. No interval shrinks."""
+    outward, steps = np.tile([-1.0, 1.0], len(steps_per_unit)), steps_per_unit.repeat(2)
+    return np.asarray(outward * np.ceil(outward * ends * steps) / steps + 0.0)

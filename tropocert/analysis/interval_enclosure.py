@@ -10,6 +10,7 @@ import numpy as np
 from tropocert.analysis.interval import Interval
 from tropocert.analysis.tally import Tally, added, tally
 from tropocert.arrays import Floats, Ints
+from tropocert.results.base import Verdict
 
 CELL_M = 0.002
 
@@ -45,6 +46,11 @@ class Enclosure:
     @property
     def tightest(self) -> Side:
         return min(self.lower, self.upper, key=lambda side: side.least_m)
+
+
+def enclosure_verdict(misses: int, n: int, fewest: int) -> Verdict:
+    """A few residuals can break an interval, but cannot show that it holds."""
+    return "fail" if misses else "pass" if n >= fewest else "insufficient_data"
 
 
 def enclosure(time_s: Ints, residual_m: Floats, interval_m: Interval) -> Enclosure | None:

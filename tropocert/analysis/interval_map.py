@@ -16,7 +16,7 @@ MOST_NODES = 15_000
 
 
 @dataclass(frozen=True)
-class Grid:
+class MapGrid:
     """The nodes that lie between stations, from south to north and then from west to east."""
 
     step_deg: float
@@ -34,7 +34,7 @@ def unbroken_lon_deg(lon_deg: Floats) -> Floats:
     return np.where(lon_deg < west_deg, lon_deg + 360, lon_deg)
 
 
-def gridded(lat_deg: Floats, lon_deg: Floats, values: Floats, longest_side_km: float) -> Grid:
+def gridded(lat_deg: Floats, lon_deg: Floats, values: Floats, longest_side_km: float) -> MapGrid:
     """`values` has a row a station. Nothing is extrapolated, so the grid may be empty."""
     lon_deg = unbroken_lon_deg(lon_deg)
     step_deg = STEP_DEG
@@ -47,7 +47,7 @@ def gridded(lat_deg: Floats, lon_deg: Floats, values: Floats, longest_side_km: f
         step_deg *= 2
         kept &= (node_lat % step_deg == 0) & (node_lon % step_deg == 0)
     node_lat, node_lon = node_lat[kept], node_lon[kept]
-    return Grid(step_deg, node_lat, node_lon, mesh.interpolate(values, node_lat, node_lon))
+    return MapGrid(step_deg, node_lat, node_lon, mesh.interpolate(values, node_lat, node_lon))
 
 
 def left_out(lat_deg: Floats, lon_deg: Floats, values: Floats, longest_side_km: float) -> Floats:
@@ -62,6 +62,11 @@ def left_out(lat_deg: Floats, lon_deg: Floats, values: Floats, longest_side_km: 
         if mesh.covers(*here).all():
             found[row] = mesh.interpolate(values[others], *here)[0]
     return found
+
+
+def shortfall_m(own_m: Floats, mapped_m: Floats) -> Floats:
+    """How far each station's own (low, high) reaches beyond the map's; NaN where the map has none."""
+    return np.asarray(np.maximum(mapped_m[:, 0] - own_m[:, 0], own_m[:, 1] - mapped_m[:, 1]).clip(min=0))
 
 
 def _multiples(degrees: Floats) -> Floats:

@@ -65,6 +65,21 @@ class Projection:
     def horizontal_understatement(self) -> Floats:
         return self.hpl_m(0.0, ZENITH_SIGMA_M, 1.0) / self.mops_major_m
 
+    def availability(self, vpl_m: Floats, hpl_m: Floats, limits_m: Floats, horizontal_m: float) -> Floats:
+        """The share of geometries within the horizontal limit and each vertical one; none is singular."""
+        usable_m = vpl_m[hpl_m <= horizontal_m]
+        return np.asarray(np.count_nonzero(usable_m <= limits_m[:, None], axis=1) / len(self.solved))
+
+    def shortfall_m(self, limits_m: Floats) -> Floats:
+        """The most that the MOPS VPL falls short of the correlated one, among geometries within each limit.
+
+        NaN where no geometry is within the limit; zero where MOPS is never the smaller.
+        """
+        order = np.argsort(self.mops_vpl_m)
+        short_m = np.maximum(self.vpl_m(0.0, ZENITH_SIGMA_M) - self.mops_vpl_m, 0.0)[order]
+        within = np.searchsorted(self.mops_vpl_m[order], limits_m, "right")
+        return np.append(np.nan, np.maximum.accumulate(short_m))[within]
+
 
 def project(skies: Skies, other_variance_m2: Floats) -> Projection:
     """Solve every geometry with MOPS weights, given each satellite's non-tropospheric variance."""

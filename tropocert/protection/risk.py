@@ -23,6 +23,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
+from tropocert.analysis.paired import round_up
 from tropocert.arrays import Floats, Ints
 
 #: The vertical multiplier of RTCA DO-229, appendix J.
@@ -43,6 +44,8 @@ _LEAST_K = math.sqrt(3) + _NODES[0]
 _FAR = 30.0
 _TOLERANCE = 1e-12
 _NEWTON_STEPS = 50
+#: Far more than two machines' arithmetic can differ by, so that a published bound passes on both.
+_HEADROOM_M = 1e-9
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,13 @@ class Magnitudes:
     @property
     def largest_m(self) -> float:
         return float(self.level_m[-1])
+
+    def can_refute(self, beta_m: float, sigma_m: float, fewest: int) -> bool:
+        """A few samples are no distribution: a lone one just beyond σ would "break" a zero-mean model.
+
+        So against somebody else's bound, a short record counts only if it lies beyond β + Kσ.
+        """
+        return bool(self.count.sum() >= fewest) or self.largest_m > beta_m + self.k * sigma_m
 
     def factor(self, beta_m: float, sigma_m: float) -> float:
         """By how much β and σ could both shrink and still pass. Below 1 the bound fails."""
@@ -100,6 +110,11 @@ class Assessment:
 
 def allowed_risk(k: float = K_V) -> float:
     return float(2 * ndtr(-k))
+
+
+def safe_beta_m(beta_m: float, least_beta_m: float) -> float:
+    """`beta_m`, or the β to publish in its place if the risk demands `least_beta_m`."""
+    return max(beta_m, round_up(least_beta_m + _HEADROOM_M))
 
 
 def magnitudes(

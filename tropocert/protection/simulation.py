@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tropocert.arrays import Floats, Json
+from tropocert.arrays import Floats
 from tropocert.protection.budgets import Budget, BudgetName
 from tropocert.protection.geometry import Orbits, Skies, orbit_skies, random_skies, user_grid
 from tropocert.protection.levels import Projection, project
 from tropocert.protection.position_bias import PositionBias, position_bias
-from tropocert.protection.worst_geometry import WorstGeometry, search
+from tropocert.protection.worst_geometry import search
+from tropocert.results.protection import MopsBySatellites, MopsStatistics, WorstGeometry
 
 RANDOM = "Random"
 #: The other satellite counts each get this fraction of the geometries.
@@ -51,8 +52,8 @@ class Simulation:
     #: By title, RANDOM first.
     scenes: dict[str, Scene]
     users: int
-    #: `mops_statistics` of random geometries, by satellite count and budget.
-    sweep: list[Json]
+    #: Of random geometries.
+    sweep: list[MopsBySatellites]
     worst: dict[BudgetName, WorstGeometry | None]
     bias: PositionBias
 
@@ -76,7 +77,7 @@ def simulate(plan: Plan) -> Simulation:
     return Simulation(scenes, len(lat_deg), _sweep(plan, random), worst, biases[0])
 
 
-def mops_statistics(projection: Projection, zenith_error_m: float) -> Json:
+def mops_statistics(projection: Projection, zenith_error_m: float) -> MopsStatistics:
     """How the MOPS equation fares when the troposphere's error is common to all satellites."""
     understatement = projection.understatement()
     error_ratio = zenith_error_m * projection.vertical_gain / projection.mops_vpl_m
@@ -107,8 +108,8 @@ def _scene(skies: Skies, plan: Plan) -> Scene:
     return Scene(int(in_view.min()), int(in_view.max()), projections)
 
 
-def _sweep(plan: Plan, random: dict[BudgetName, Projection]) -> list[Json]:
-    rows = []
+def _sweep(plan: Plan, random: dict[BudgetName, Projection]) -> list[MopsBySatellites]:
+    rows: list[MopsBySatellites] = []
     for count in sorted({plan.satellites, *plan.other_satellite_counts}):
         projections = random
         if count != plan.satellites:

@@ -6,8 +6,6 @@ the number of satellites, by the Cauchy–Schwarz inequality.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from tropocert.arrays import Floats
@@ -15,6 +13,7 @@ from tropocert.models.mops_mapping import ZENITH_SIGMA_M
 from tropocert.protection.budgets import Budget
 from tropocert.protection.geometry import Skies
 from tropocert.protection.levels import Projection, project
+from tropocert.results.protection import WorstGeometry
 
 _CLIMBERS = 12
 _TRIALS = 16
@@ -22,17 +21,6 @@ _TRIALS = 16
 _STEPS_DEG = np.geomspace(40.0, 0.5, 150)
 #: On average, how many satellites a trial moves.
 _MOVED = 2.0
-
-
-@dataclass(frozen=True)
-class WorstGeometry:
-    azimuth_deg: Floats
-    elevation_deg: Floats
-    #: The true vertical deviation over the MOPS one.
-    understatement: float
-    mops_vpl_m: float
-    correlated_vpl_m: float
-    vertical_gain: float
 
 
 def search(
@@ -57,8 +45,8 @@ def search(
     worst = angles[:, scores.max(axis=1).argmax()]
     found = _solve(worst, budget)
     return WorstGeometry(
-        azimuth_deg=worst[0],
-        elevation_deg=worst[1],
+        azimuth_deg=worst[0].tolist(),
+        elevation_deg=worst[1].tolist(),
         understatement=float(found.understatement()[0]),
         mops_vpl_m=float(found.mops_vpl_m[0]),
         correlated_vpl_m=float(found.vpl_m(0.0, ZENITH_SIGMA_M)[0]),

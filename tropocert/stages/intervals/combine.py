@@ -5,31 +5,37 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import product
+from typing import cast
 
 import numpy as np
 
-from tropocert.analysis.interval_enclosure import Enclosure, Side, pooled
+from tropocert.analysis.interval_enclosure import Enclosure, Side, enclosure_verdict, pooled
 from tropocert.analysis.interval_map import STEP_DEG
 from tropocert.analysis.interval_windows import TAILS, WINDOWS
 from tropocert.analysis.thinning import thin_sorted
 from tropocert.arrays import Json
 from tropocert.evidence.checks import Check
-from tropocert.stages.base import Network, Results
+from tropocert.results.intervals import (
+    EnclosureCounts,
+    Intervals,
+    IntervalsAsked,
+    ScenarioEnclosure,
+    StationEnclosure,
+)
+from tropocert.stages.base import Contribution, Earlier, Network, Row, Stage, publishes_nothing
 from tropocert.stages.bounds.summary import FEWEST_SAMPLES
 from tropocert.stages.intervals.budget import budget_rows, slant_rows
-from tropocert.stages.intervals.map import NoMapError, interval_map, rounded_outward
+from tropocert.stages.intervals.map import NoMapError, interval_map, named_ends
 from tropocert.stages.intervals.summary import (
     MAIN,
     QUANTITIES,
     Scenario,
-    StationSummary,
+    StationIntervals,
     summarise,
     summarise_weather,
 )
 from tropocert.text import counted
 from tropocert.times import DAY_S, iso, iso_date
-
-__all__ = ["combine", "summarise", "summarise_weather"]
 
 _INPUTS = {"iso": "the ISO atmosphere", "on_site": "on-site weather"}
 _SCENARIOS = [Scenario(*parts) for parts in product(("zenith", "slant"), _INPUTS, WINDOWS, TAILS)]
@@ -41,10 +47,10 @@ _ECDF_POINTS = 60
 _CRITERION = "every screened residual lies inside its day's min/max interval"
 
 
-def combine(network: Network, results: Results) -> None:
-    paired = {key: summary for key, summary in network.summaries("intervals").items() if summary}
+def combine(network: Network, earlier: Earlier) -> Contribution:
+    paired = {key: summary for key, summary in network.summaries(summarise).items() if summary}
     stations = {key: summary for key, summary in paired.items() if MAIN in summary.enclosures}
-    weather = network.weather_summaries()
+    weather = network.weather_summaries(summarise_weather)
     pools = {
         scenario: found
         for scenario in _SCENARIOS
@@ -55,14 +61,19 @@ def combine(network: Network, results: Results) -> None:
         )
     }
     totals = {scenario: pooled(list(found.values())) for scenario, found in pools.items()}
-    scenarios = [
-        asdict(scenario)
-        | _described(totals[scenario], sum(stations[key].n for key in found))
-        | {"station": min(found, key=lambda key: found[key].tightest.least_m)}
+    scenarios: list[ScenarioEnclosure] = [
+        {
+            "direction": scenario.direction,
+            "inputs": scenario.inputs,
+            "window": scenario.window,
+            "quantiles": scenario.quantiles,
+            **_described(totals[scenario], sum(stations[key].n for key in found)),
+            "station": min(found, key=lambda key: found[key].tightest.least_m),
+        }
         for scenario, found in pools.items()
     ]
-    by_station = [
-        {"station": key} | asdict(scenario) | _described(found[key], stations[key].n)
+    by_station: list[Row] = [
+        {"station": key, **asdict(scenario), **_described(found[key], stations[key].n)}
         for key in stations
         for scenario, found in pools.items()
         if key in found
@@ -71,8 +82,8 @@ def combine(network: Network, results: Results) -> None:
     shown = sorted(stations, key=lambda key: stations[key].enclosures[MAIN].tightest.least_m)[
         :_SHOWN_STATIONS
     ]
-    document: Json = {
-        **network.study.intervals.model_dump(mode="json"),
+    document: Intervals = {
+        **cast(IntervalsAsked, network.study.intervals.model_dump(mode="json")),
         "reason": None if stations else _reason(network, len(weather), len(paired)),
         "stations_without_weather": len(network.places) - len(stations),
         "elevation_deg": next((one.elevation_deg for one in stations.values() if one.elevation_deg), None),
@@ -81,20 +92,19 @@ def combine(network: Network, results: Results) -> None:
         "budget": budget_rows(list(budgets.values())) if budgets else None,
         "slant": slant_rows(budgets, network.places) if budgets else [],
         "shown_stations": shown,
+        "map": None,
+        "map_reason": None,
     }
-    tables = {
-        "intervals_scenarios": scenarios,
+    tables: dict[str, list[Row]] = {
+        "intervals_scenarios": [*scenarios],
         "intervals_stations": by_station,
         "intervals_daily": [row for key in shown for row in _daily_rows(key, stations[key])],
     }
     try:
         document["map"], tables["intervals_map"] = interval_map(weather, network.study.intervals)
-        document["map_reason"] = None
     except NoMapError as error:
-        document["map"], document["map_reason"] = None, str(error)
-    results.document["intervals"] = document
-    results.tables.update({name: rows for name, rows in tables.items() if rows})
-    results.plots["intervals"] = {
+        document["map_reason"] = str(error)
+    plots = {
         "observed": {key: _observed(stations[key]) for key in shown},
         "ecdf": [
             asdict(scenario) | {"lower": _ecdf(total.lower), "upper": _ecdf(total.upper)}
@@ -102,8 +112,13 @@ def combine(network: Network, results: Results) -> None:
             if scenario.quantiles == MAIN.quantiles
         ],
     }
-    results.findings += _findings(scenarios, document["reason"])
-    results.warnings += _warnings(document)
+    return Contribution(
+        {"intervals": document},
+        tables={name: rows for name, rows in tables.items() if rows},
+        plots=plots,
+        findings=_findings(scenarios, document["reason"]),
+        warnings=_warnings(document),
+    )
 
 
 def _reason(network: Network, weather_stations: int, paired: int) -> str:
@@ -126,7 +141,7 @@ def _reason(network: Network, weather_stations: int, paired: int) -> str:
     )
 
 
-def _described(found: Enclosure, epochs: int) -> Json:
+def _described(found: Enclosure, epochs: int) -> EnclosureCounts:
     lower, upper = found.lower, found.upper
     return {
         "n": found.n,
@@ -144,7 +159,7 @@ def _described(found: Enclosure, epochs: int) -> Json:
     }
 
 
-def _station(summary: StationSummary) -> Json:
+def _station(summary: StationIntervals) -> StationEnclosure:
     """The paper's own case, with the trailing window's rate beside it."""
     trailing = summary.enclosures.get(Scenario(MAIN.direction, MAIN.inputs, "trailing", MAIN.quantiles))
     return {
@@ -155,13 +170,13 @@ def _station(summary: StationSummary) -> Json:
     }
 
 
-def _daily_rows(key: str, summary: StationSummary) -> list[Json]:
+def _daily_rows(key: str, summary: StationIntervals) -> list[Row]:
     assert summary.shown is not None
-    rows = []
+    rows: list[Row] = []
     dates = np.array([iso_date(day * DAY_S) for day in summary.shown.day.tolist()])
     for (window, quantiles), ends in summary.shown.intervals.items():
         known = np.isfinite(ends[-1, 0])
-        values = rounded_outward(ends.reshape(2 * len(QUANTITIES), -1).T[known].astype(np.float64))
+        values = named_ends(ends.reshape(2 * len(QUANTITIES), -1).T[known].astype(np.float64))
         rows += [
             {"station": key, "window": window, "quantiles": quantiles, "date": date, **row}
             for date, row in zip(dates[known].tolist(), values, strict=True)
@@ -169,7 +184,7 @@ def _daily_rows(key: str, summary: StationSummary) -> list[Json]:
     return rows
 
 
-def _observed(summary: StationSummary) -> Json:
+def _observed(summary: StationIntervals) -> Json:
     assert summary.shown is not None
     ranges = summary.shown.observed.astype(np.float64).round(4)
     return {"day": summary.shown.day, **dict(zip(QUANTITIES, ranges, strict=True))}
@@ -185,15 +200,14 @@ def _ecdf(side: Side) -> Json:
     return {"room_m": room_m.round(4), "share": ((ranks + 1) / count).round(7)}
 
 
-def _findings(scenarios: Sequence[Json], reason: str | None) -> list[Check]:
+def _findings(scenarios: Sequence[ScenarioEnclosure], reason: str | None) -> list[Check]:
     if reason:
         claim = "Saastamoinen's interval bounds enclose its residuals"
         return [Check("intervals.enclosure", "intervals", claim, _CRITERION, reason, "insufficient_data")]
     return [_finding(row) for row in scenarios if row["quantiles"] == MAIN.quantiles]
 
 
-def _finding(row: Json) -> Check:
-    """A few residuals can break an interval, but cannot show that it holds."""
+def _finding(row: ScenarioEnclosure) -> Check:
     misses = row["below"] + row["above"]
     untested = f"; {row['untested']:,} more untested" if row["untested"] else ""
     return Check(
@@ -203,7 +217,7 @@ def _finding(row: Json) -> Check:
         f"with {_INPUTS[row['inputs']]}",
         _CRITERION,
         f"{misses:,} of {counted(row['n'], 'residual')} outside{untested}",
-        "fail" if misses else "pass" if row["n"] >= FEWEST_SAMPLES else "insufficient_data",
+        enclosure_verdict(misses, row["n"], FEWEST_SAMPLES),
         margin=row["margin_m"],
         station=row["station"],
         epoch=row["epoch"],
@@ -211,7 +225,7 @@ def _finding(row: Json) -> Check:
     )
 
 
-def _warnings(document: Json) -> list[str]:
+def _warnings(document: Intervals) -> list[str]:
     """Only where a setting could not be met."""
     found = document["map"]
     if not found:
@@ -223,3 +237,8 @@ def _warnings(document: Json) -> list[str]:
     if found["step_deg"] > STEP_DEG:
         warnings.append(f"The network is so wide that the interval map has a step of {found['step_deg']:g}°.")
     return warnings
+
+
+STAGE = Stage(
+    summarise=summarise, summarise_weather=summarise_weather, combine=combine, test=publishes_nothing
+)

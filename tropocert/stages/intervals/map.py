@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import cast
 
 import numpy as np
 
-from tropocert.analysis.interval_map import STEP_DEG, gridded, left_out, unbroken_lon_deg
-from tropocert.arrays import Floats, Json
+from tropocert.analysis.interval import rounded_outward
+from tropocert.analysis.interval_map import STEP_DEG, gridded, left_out, shortfall_m, unbroken_lon_deg
+from tropocert.arrays import Floats
 from tropocert.models.geodesy import distance_km, wrapped_lon_deg
-from tropocert.stages.intervals.summary import QUANTITIES, WeatherSummary
+from tropocert.results.intervals import IntervalEnds, IntervalMap, MapTrial
+from tropocert.stages.base import Row
+from tropocert.stages.intervals.summary import WeatherSummary
 from tropocert.study.settings.intervals import IntervalsSettings
 from tropocert.times import DAY_S, from_iso, iso_date
 
-#: A table's names for the ends of each of QUANTITIES, such as "pressure_low_hpa".
-COLUMNS = tuple(
-    f"{stem}_{end}_{unit}"
-    for stem, _, unit in (q.rpartition("_") for q in QUANTITIES)
-    for end in ("low", "high")
-)
-_STEPS_PER_UNIT = np.array([100.0, 100.0, 100.0, 10_000.0]).repeat(2)
-_OUTWARD = np.tile([-1.0, 1.0], len(QUANTITIES))
+_STEPS_PER_UNIT = np.array([100.0, 100.0, 100.0, 10_000.0])
 _FEWEST_STATIONS = 3
 
 
@@ -28,15 +25,15 @@ class NoMapError(Exception):
     """The weather stations cannot carry a map. The message says why."""
 
 
-def rounded_outward(ends: Floats) -> list[Json]:
-    """Rows of COLUMNS, to 0.01 hPa, 0.01 K and 0.1 mm."""
-    rounded = _OUTWARD * np.ceil(_OUTWARD * ends * _STEPS_PER_UNIT) / _STEPS_PER_UNIT + 0.0
-    return [dict(zip(COLUMNS, row, strict=True)) for row in rounded.tolist()]
+def named_ends(ends: Floats) -> list[IntervalEnds]:
+    """Rounded outward to 0.01 hPa, 0.01 K and 0.1 mm."""
+    rows = rounded_outward(ends, _STEPS_PER_UNIT).tolist()
+    return [cast(IntervalEnds, dict(zip(IntervalEnds.__annotations__, row, strict=True))) for row in rows]
 
 
 def interval_map(
     stations: Mapping[str, WeatherSummary], settings: IntervalsSettings
-) -> tuple[Json, list[Json]]:
+) -> tuple[IntervalMap, list[Row]]:
     """The document's part and the table's rows. Raises NoMapError."""
     stations = {key: station for key, station in stations.items() if len(station.day)}
     _require_stations(len(stations), "enough pressure, temperature and humidity for an interval")
@@ -57,18 +54,22 @@ def interval_map(
             f"no node of the {STEP_DEG}° grid lies between three weather stations that are within "
             f"{settings.map_gap_km:g} km of one another (map_gap_km)"
         )
-    nodes = zip(grid.lat_deg.tolist(), grid.lon_deg.tolist(), rounded_outward(grid.values), strict=True)
-    rows = [{"lat_deg": lat, "lon_deg": wrapped_lon_deg(lon), **values} for lat, lon, values in nodes]
-    places = zip(present, lat_deg.tolist(), lon_deg.tolist(), rounded_outward(ends), strict=True)
+    nodes = zip(grid.lat_deg.tolist(), grid.lon_deg.tolist(), named_ends(grid.values), strict=True)
+    rows: list[Row] = [
+        {"lat_deg": lat, "lon_deg": wrapped_lon_deg(lon), **values} for lat, lon, values in nodes
+    ]
+    places = zip(present, lat_deg.tolist(), lon_deg.tolist(), named_ends(ends), strict=True)
     width_m = grid.values[:, -1] - grid.values[:, -2]
-    document = {
+    meridians_deg, off_map_deg = _meridians(grid.lon_deg, grid.step_deg, settings.map_meridians_deg)
+    document: IntervalMap = {
         "date": date,
         "step_deg": grid.step_deg,
         "nodes": len(rows),
         "west_deg": float(unbroken_lon_deg(lon_deg).min()),
         "narrowest_m": float(width_m.min()),
         "widest_m": float(width_m.max()),
-        **_meridians(grid.lon_deg, grid.step_deg, settings.map_meridians_deg),
+        "meridians_deg": meridians_deg,
+        "meridians_off_map_deg": off_map_deg,
         "stations": [
             {"station": key, "lat_deg": lat, "lon_deg": lon, **row} for key, lat, lon, row in places
         ],
@@ -102,8 +103,13 @@ def _widest_day(stations: Mapping[str, WeatherSummary]) -> int:
     return int(day.min() + np.argmax(np.bincount(day - day.min(), width_m) * (count == count.max())))
 
 
-def _meridians(node_lon_deg: Floats, step_deg: float, asked_deg: tuple[float, ...]) -> Json:
-    """The grid's nearest meridians to those asked for, or else those that cut its nodes in three."""
+def _meridians(
+    node_lon_deg: Floats, step_deg: float, asked_deg: tuple[float, ...]
+) -> tuple[list[float], list[float]]:
+    """The grid's nearest meridians to those asked for, or else those that cut its nodes in three.
+
+    Then those that the grid does not reach.
+    """
     wanted_deg = (
         np.array(asked_deg) if asked_deg else np.quantile(node_lon_deg, [1 / 3, 2 / 3], method="lower")
     )
@@ -111,20 +117,16 @@ def _meridians(node_lon_deg: Floats, step_deg: float, asked_deg: tuple[float, ..
     apart_deg = np.abs((wanted_deg[:, None] - columns_deg + 180) % 360 - 180)
     inside = apart_deg.min(axis=1) <= step_deg / 2
     found_deg = np.unique(columns_deg[apart_deg.argmin(axis=1)][inside])
-    return {
-        "meridians_deg": [wrapped_lon_deg(lon) for lon in found_deg.tolist()],
-        "meridians_off_map_deg": wanted_deg[~inside].tolist(),
-    }
+    return [wrapped_lon_deg(lon) for lon in found_deg.tolist()], wanted_deg[~inside].tolist()
 
 
-def _trial(keys: list[str], own: Floats, mapped: Floats) -> Json | None:
-    """How far the map, made without a station, falls short of that station's own interval of the residual."""
-    shortfall_m = np.maximum(mapped[:, -2] - own[:, -2], own[:, -1] - mapped[:, -1]).clip(min=0)
-    if np.isnan(shortfall_m).all():
+def _trial(keys: list[str], own: Floats, mapped: Floats) -> MapTrial | None:
+    short_m = shortfall_m(own[:, -2:], mapped[:, -2:])
+    if np.isnan(short_m).all():
         return None
     return {
-        "stations": int(np.isfinite(shortfall_m).sum()),
-        "median_shortfall_m": float(np.nanmedian(shortfall_m)),
-        "largest_shortfall_m": float(np.nanmax(shortfall_m)),
-        "station": keys[int(np.nanargmax(shortfall_m))],
+        "stations": int(np.isfinite(short_m).sum()),
+        "median_shortfall_m": float(np.nanmedian(short_m)),
+        "largest_shortfall_m": float(np.nanmax(short_m)),
+        "station": keys[int(np.nanargmax(short_m))],
     }

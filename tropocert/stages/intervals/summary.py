@@ -48,7 +48,7 @@ MAIN = Scenario("zenith", "iso", "centred", "min/max")
 
 
 @dataclass(frozen=True)
-class Budget:
+class StationBudget:
     """Means over the days that have an interval, as (low, high). The parts hold reference − model."""
 
     days: int
@@ -68,7 +68,7 @@ class Shown:
 
 
 @dataclass(frozen=True)
-class StationSummary:
+class StationIntervals:
     weather_station: str
     distance_km: float
     #: The screened reference epochs, whether or not they have an interval.
@@ -76,7 +76,7 @@ class StationSummary:
     elevation_deg: float | None
     #: Empty, with no budget and nothing to show, if no window holds enough weather.
     enclosures: dict[Scenario, Enclosure] = field(default_factory=dict)
-    budget: Budget | None = None
+    budget: StationBudget | None = None
     shown: Shown | None = None
 
 
@@ -90,7 +90,7 @@ class WeatherSummary:
     ends: NDArray[np.float32]
 
 
-def summarise(station: Station, study: Study) -> StationSummary | None:
+def summarise(station: Station, study: Study) -> StationIntervals | None:
     """None for a station without weather."""
     weather, place = station.weather, station.place
     if weather is None:
@@ -108,7 +108,7 @@ def summarise(station: Station, study: Study) -> StationSummary | None:
     )
     enclosures = epochs.enclosures("zenith", columns["ztd_m"], intervals, None)
     if MAIN not in enclosures:
-        return StationSummary(*about, enclosures)
+        return StationIntervals(*about, enclosures)
     if station.elevation_deg is not None:
         mapping = niell.mapping(place, day * DAY_S, np.full(len(day), station.elevation_deg))
         traced_m = columns["slant_hydrostatic_m"] + columns["slant_wet_m"]
@@ -122,7 +122,7 @@ def summarise(station: Station, study: Study) -> StationSummary | None:
         {key: _ends(standard, weather_intervals)[..., rows] for key, weather_intervals in intervals.items()},
         ranges[..., rows].astype(np.float32),
     )
-    return StationSummary(
+    return StationIntervals(
         *about, enclosures, _budget(standard, intervals[MAIN.window, MAIN.quantiles]), shown
     )
 
@@ -206,7 +206,7 @@ def _year_around(day: Ints, middle: int) -> slice:
     return slice(*np.searchsorted(day, [first, first + SHOWN_DAYS]).tolist())
 
 
-def _budget(standard: Saastamoinen, weather: dict[str, Interval]) -> Budget:
+def _budget(standard: Saastamoinen, weather: dict[str, Interval]) -> StationBudget:
     known = np.flatnonzero(np.isfinite(weather[WEATHER[0]].low))
     intervals = {name: one[known] for name, one in weather.items()} | standard.rounding()
     factors = {
@@ -217,7 +217,7 @@ def _budget(standard: Saastamoinen, weather: dict[str, Interval]) -> Budget:
         )
         for name, one in intervals.items()
     }
-    return Budget(len(known), factors, _mean(standard.image_m(intervals)))
+    return StationBudget(len(known), factors, _mean(standard.image_m(intervals)))
 
 
 def _mean(interval: Interval) -> tuple[float, float]:

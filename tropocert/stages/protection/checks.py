@@ -4,58 +4,31 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from tropocert.analysis.paired import round_up
-from tropocert.arrays import Json
 from tropocert.evidence.checks import Check, Verdict
-from tropocert.protection.risk import K_V, Assessment, Magnitudes, assess, magnitudes
-from tropocert.stages.base import Network
+from tropocert.protection.risk import K_V, Assessment, Magnitudes, assess
+from tropocert.results.base import Pair
+from tropocert.results.bounds import Group
+from tropocert.stages.base import Network, Published
 from tropocert.stages.bounds.checks import stations_in
 from tropocert.stages.bounds.summary import FEWEST_SAMPLES
+from tropocert.stages.protection.summary import screened, summarise
 from tropocert.text import counted
 from tropocert.times import iso
-
-if TYPE_CHECKING:
-    from tropocert.intake.station import Residuals, Station
-    from tropocert.study.settings.study import Study
 
 CRITERION = f"risk ≤ 2Q({K_V}) in every geometry and error budget, at every station"
 Stations = Mapping[str, Magnitudes]
 
 
-@dataclass(frozen=True)
-class ModelSummary:
-    #: None if screening left no sample.
-    screened: Magnitudes | None
-    #: None if screening took no sample.
-    unscreened: Magnitudes | None
-
-
-def summarise(station: Station, study: Study) -> dict[str, ModelSummary]:
-    summaries = {}
-    for model, residuals in station.residuals.items():
-        before = station.unscreened[model]
-        lost = len(before.time_s) > len(residuals.time_s)
-        summaries[model] = ModelSummary(_sizes(residuals), _sizes(before) if lost else None)
-    return summaries
-
-
-def screened(summaries: Mapping[str, Mapping[str, ModelSummary]], model: str) -> dict[str, Magnitudes]:
-    """By station, for those that have samples."""
-    found = {key: summary[model].screened for key, summary in summaries.items() if model in summary}
-    return {key: sizes for key, sizes in found.items() if sizes}
-
-
-def in_group(network: Network, stations: Stations, group: Json) -> dict[str, Magnitudes]:
+def in_group(network: Network, stations: Stations, group: Group) -> dict[str, Magnitudes]:
     return {key: stations[key] for key in stations_in(group, network.places) if key in stations}
 
 
-def test(network: Network, published: Json) -> list[Check]:
-    summaries = network.summaries("protection")
+def test(network: Network, published: Published) -> list[Check]:
+    summaries = network.summaries(summarise)
     checks = []
-    for model, parts in published["models"].items():
+    for model, parts in published.items():
         stations = screened(summaries, model)
         if overall := parts.get("overall"):
             checks.append(
@@ -68,22 +41,21 @@ def test(network: Network, published: Json) -> list[Check]:
     return checks
 
 
-def risk_finding(model: str, part: str, title: str, bound: Json, stations: Stations) -> Check:
+def risk_finding(model: str, part: str, title: str, bound: Pair, stations: Stations) -> Check:
     """The verdict on somebody else's bound."""
     return _check(model, part, _claim(title, bound), [(bound, witnesses(bound, stations))])
 
 
-def witnesses(bound: Json, stations: Stations) -> Stations:
-    """The records that can speak against somebody else's bound.
+def witnesses(bound: Pair, stations: Stations) -> Stations:
+    """The records that can speak against somebody else's bound."""
+    return {
+        key: one
+        for key, one in stations.items()
+        if one.can_refute(bound["beta_m"], bound["sigma_m"], FEWEST_SAMPLES)
+    }
 
-    A few samples are no distribution: a lone one just beyond σ would "break" a zero-mean model. So a short
-    record counts only if it lies beyond β + Kσ.
-    """
-    reach_m = bound["beta_m"] + K_V * bound["sigma_m"]
-    return {key: one for key, one in stations.items() if _is_long(one) or one.largest_m > reach_m}
 
-
-def _claim(title: str, bound: Json) -> str:
+def _claim(title: str, bound: Pair) -> str:
     return f"{title} (β = {bound['beta_m']:g} m, σ = {bound['sigma_m']:g} m) keeps the integrity risk"
 
 
@@ -100,11 +72,7 @@ def _is_long(sizes: Magnitudes) -> bool:
     return bool(sizes.count.sum() >= FEWEST_SAMPLES)
 
 
-def _sizes(residuals: Residuals) -> Magnitudes | None:
-    return magnitudes(residuals.total_m, residuals.time_s, residuals.sorted_m)
-
-
-def _check(model: str, part: str, claim: str, cases: Sequence[tuple[Json, Stations]]) -> Check:
+def _check(model: str, part: str, claim: str, cases: Sequence[tuple[Pair, Stations]]) -> Check:
     heading = (f"{model}.{part}.risk", "protection", claim, CRITERION)
     found = [
         result for bound, stations in cases if (result := assess(stations, bound["beta_m"], bound["sigma_m"]))

@@ -10,26 +10,25 @@ from tropocert.analysis.paired import round_up
 from tropocert.arrays import Floats, Json
 from tropocert.models.mops_mapping import ZENITH_SIGMA_M
 from tropocert.protection.levels import K_H
-from tropocert.protection.risk import K_V, allowed_risk, assess, risk
-from tropocert.stages.base import Network, Results
-from tropocert.stages.extremes.published import PUBLISHED_KEY as EXTREMES_KEY
-from tropocert.stages.extremes.published import band_name, from_published
-from tropocert.stages.protection.checks import (
-    ModelSummary,
-    Stations,
-    in_group,
-    risk_finding,
-    screened,
-    summarise,
-    test,
-    verdict_of,
-    witnesses,
+from tropocert.protection.risk import K_V, allowed_risk, assess, risk, safe_beta_m
+from tropocert.results.base import Pair
+from tropocert.results.bounds import Group
+from tropocert.results.bounds_extremes import Band
+from tropocert.results.protection import (
+    BandLevels,
+    BestPoint,
+    BoundRisk,
+    ModelProtection,
+    ProtectionLevels,
+    RiskWidening,
 )
+from tropocert.stages.base import Contribution, Earlier, Network, Publication, Published, Row, Stage, Widening
+from tropocert.stages.extremes.published import band_name, from_published
+from tropocert.stages.protection.checks import Stations, in_group, risk_finding, test, verdict_of, witnesses
 from tropocert.stages.protection.geometry import MOST_ALMANACS, analyse_geometries, plan_of
-from tropocert.stages.protection.levels import Levels
+from tropocert.stages.protection.levels import LevelTables, pair
+from tropocert.stages.protection.summary import StationSizes, screened, summarise
 from tropocert.times import YEAR_DAYS, iso
-
-__all__ = ["combine", "summarise", "test"]
 
 _TITLES = {
     "overall": "This study's bound",
@@ -42,16 +41,33 @@ _TITLES = {
 }
 #: Other people's bounds, whose verdicts are findings.
 _JUDGED = {"lai2023": "Lai's bound", "mops": "The MOPS σ as an error common to all satellites"}
-#: Far more than two machines' arithmetic can differ by, so that a published bound passes on both.
-_HEADROOM_M = 1e-9
+_CAUSE = "to keep the integrity risk"
 _DRAWN_RHO = np.geomspace(0.1, 1000.0, 81)
 
 
-def combine(network: Network, results: Results) -> None:
+def publish(network: Network, published: Published) -> Publication:
+    """Raises any β that the scan cannot prove safe."""
+    summaries, widenings = network.summaries(summarise), []
+    for model, entry in published.items():
+        stations = screened(summaries, model)
+        cases: list[tuple[int | None, Pair, Stations]] = [(None, entry["overall"], stations)]
+        cases += [
+            (row, one, in_group(network, stations, one)) for row, one in enumerate(entry.get("groups", []))
+        ]
+        for group, bound, members in cases:
+            needed_m = {key: float(sizes.least_beta_m(bound["sigma_m"])) for key, sizes in members.items()}
+            station = max(needed_m, key=needed_m.__getitem__)
+            if (beta_m := safe_beta_m(bound["beta_m"], needed_m[station])) > bound["beta_m"]:
+                widenings.append(Widening(model, group, bound["beta_m"], beta_m, station, _CAUSE))
+    return Publication(widenings=widenings)
+
+
+def combine(network: Network, earlier: Earlier) -> Contribution:
     settings = network.study.protection
     (geometries,) = network.cached(analyse_geometries, [(plan_of(network),)])
-    levels = Levels(geometries, settings)
-    results.document["protection_levels"] = geometries.document | {
+    levels = LevelTables(geometries, settings)
+    document: ProtectionLevels = {
+        **geometries.document,
         "k_v": K_V,
         "k_h": K_H[settings.approach],
         "allowed_risk": allowed_risk(),
@@ -60,76 +76,65 @@ def combine(network: Network, results: Results) -> None:
         "rho_range_per_m": levels.rho_range(),
         "bound_titles": _TITLES,
     }
-    plots = results.plots["protection"] = geometries.plots | {"rho_per_m": _DRAWN_RHO.round(4), "models": {}}
-    summaries = network.summaries("protection")
+    plots = geometries.plots | {"rho_per_m": _DRAWN_RHO.round(4), "models": {}}
+    found = Contribution({"protection_levels": document}, plots=plots)
+    summaries, limits_m = network.summaries(summarise), document["alert_limits_m"]
     for model in network.models:
-        results.document["models"][model]["protection"] = None
+        protection = None
         if stations := screened(summaries, model):
-            widened = _widen(network, results, model, stations)
-            document, plots["models"][model] = _analyse(network, results, model, summaries, levels)
-            results.document["models"][model]["protection"] = document | {"widened": widened}
-            _tabulate(results, model, stations)
-    first = next(iter(results.bounds["models"]), None)
-    drawn = first and _pair(results.bounds["models"][first]["overall"])
-    plots["errors"] = {"model": first, "panels": levels.error_points(drawn or None)}
-    results.tables["protection_mops"] = [_flat(results, row) for row in geometries.document["mops"]]
+            protection, plots["models"][model] = _analyse(network, earlier, model, summaries, levels)
+            found.findings += [
+                risk_finding(model, name, title, protection["bounds"][name], stations)
+                for name, title in _JUDGED.items()
+                if name in protection["bounds"]
+            ]
+            found.add_tables(model, _tables(protection, stations, limits_m))
+        found.models[model] = {"protection": protection}
+    first = next(iter(earlier.published), None)
+    drawn = _pair(earlier.published[first]["overall"]) if first else None
+    plots["errors"] = {"model": first, "panels": levels.error_points(drawn)}
+    found.tables["protection_mops"] = [_flat(row, limits_m) for row in document["mops"]]
     if len(network.almanacs) > MOST_ALMANACS:
-        results.warnings.append(
+        found.warnings.append(
             f"Protection levels use the first {MOST_ALMANACS} of {len(network.almanacs):,} almanacs."
         )
+    return found
 
 
-def _widen(network: Network, results: Results, model: str, stations: Stations) -> list[Json]:
-    """Raise any published β that the scan cannot prove safe, wherever that β is recorded."""
-    published, document = results.bounds["models"].get(model), results.document["models"][model]
-    if not published:
-        return []
-    cases = [("overall", stations, [published["overall"], document["overall"]])]
-    rows = [row for row in results.tables["bounds_groups"] if row["model"] == model]
-    for group in published["groups"]:
-        copies = [row for row in [*document["groups"], *rows] if row["lat_min_deg"] == group["lat_min_deg"]]
-        cases.append((f"{_latitudes(group)} group", in_group(network, stations, group), [group, *copies]))
-    widened = []
-    for name, members, records in cases:
-        before_m, sigma_m = records[0]["beta_m"], records[0]["sigma_m"]
-        needed_m = {key: float(sizes.least_beta_m(sigma_m)) for key, sizes in members.items()}
-        station = max(needed_m, key=needed_m.__getitem__)
-        if (beta_m := round_up(needed_m[station] + _HEADROOM_M)) > before_m:
-            for record in records:
-                record["beta_m"] = beta_m
-            widened.append({"bound": name, "station": station, "from_beta_m": before_m, "beta_m": beta_m})
-            results.warnings.append(
-                f"{model}: the {name} β was widened from {before_m:.4f} m to {beta_m:.4f} m, "
-                f"to keep the integrity risk at {station}."
-            )
-    return widened
+def _widened(earlier: Earlier, model: str) -> list[RiskWidening]:
+    return [
+        {
+            "bound": "overall"
+            if one.group is None
+            else f"{_latitudes(earlier.published[model]['groups'][one.group])} group",
+            "station": one.station,
+            "from_beta_m": one.from_beta_m,
+            "beta_m": one.beta_m,
+        }
+        for one in earlier.widenings
+        if one.model == model
+    ]
 
 
 def _analyse(
     network: Network,
-    results: Results,
+    earlier: Earlier,
     model: str,
-    summaries: Mapping[str, Mapping[str, ModelSummary]],
-    levels: Levels,
-) -> tuple[Json, Json]:
-    stations, published = screened(summaries, model), results.bounds["models"].get(model, {})
-    curve = results.document["models"][model]["tradeoff"]
-    best, tradeoff_lines = _best_on_curve(curve, stations, levels)
-    bands = published.get(EXTREMES_KEY, {}).get("bands", [])
+    summaries: Mapping[str, Mapping[str, StationSizes]],
+    levels: LevelTables,
+) -> tuple[ModelProtection, Json]:
+    stations, published = screened(summaries, model), earlier.published.get(model)
+    best, tradeoff_lines = _best_on_curve(earlier.models[model]["tradeoff"], stations, levels)
+    bands = published["extremes"]["bands"] if published and "extremes" in published else []
     bands = [band for band in bands if band["component"] == "total"]
-    candidates = {
-        "overall": published.get("overall"),
+    candidates: dict[str, Pair | None] = {
+        "overall": published["overall"] if published else None,
         "recommended": best.get(levels.settings.budget),
-        "widest_bcm": bands and _zero_mean(max(band["bcm_sigma_m"] for band in bands)),
-        "lai2023": results.document["paired_bounds"]["lai2023"]["models"].get(model),
-        "mops": _zero_mean(ZENITH_SIGMA_M),
+        "widest_bcm": pair(0.0, max(band["bcm_sigma_m"] or 0.0 for band in bands)) if bands else None,
+        "lai2023": earlier.results["paired_bounds"]["lai2023"]["models"].get(model),
+        "mops": pair(0.0, ZENITH_SIGMA_M),
     }
     bounds = {name: _pair(bound) for name, bound in candidates.items() if bound}
-    results.findings += [
-        risk_finding(model, name, title, bounds[name], stations)
-        for name, title in _JUDGED.items()
-        if name in bounds
-    ]
     # A band model answers only for its own band, where the extremes stage tests it.
     heard = {name: witnesses(bound, stations) for name, bound in bounds.items() if name in _JUDGED}
     trials = {
@@ -144,17 +149,21 @@ def _analyse(
     for name, members in heard.items():
         if not members:
             risks[name]["verdict"] = "insufficient_data"
-    document = {
+    document: ModelProtection = {
         "bounds": bounds,
         "risk": risks,
         "best_on_curve": best,
         "levels": levels.rows(bounds),
         "groups": [
-            {"region": _latitudes(group), **_risk(group, in_group(network, stations, group))}
-            | levels.chosen(group)
-            for group in published.get("groups", [])
+            {
+                "region": _latitudes(group),
+                **_risk(group, in_group(network, stations, group)),
+                **levels.chosen(group),
+            }
+            for group in (published.get("groups", []) if published else [])
         ],
         "bands": [_band_row(band, levels) for band in bands],
+        "widened": _widened(earlier, model),
     }
     ratios = {
         name: risk(members[risks[name]["station"]], bound["beta_m"], bound["sigma_m"], _DRAWN_RHO)
@@ -167,19 +176,22 @@ def _analyse(
     }
 
 
-def _best_on_curve(curve: Sequence[Json], stations: Stations, levels: Levels) -> tuple[Json, Json | None]:
+def _best_on_curve(
+    curve: Sequence[Pair], stations: Stations, levels: LevelTables
+) -> tuple[dict[str, BestPoint], Json | None]:
     """By budget, the point with the least median VPL, after any β is raised to what the risk demands."""
     if not curve:
         return {}, None
     sigma_m = np.array([point["sigma_m"] for point in curve])
     least_m = np.max([sizes.least_beta_m(sigma_m) for sizes in stations.values()], axis=0)
     safe = [
-        {"beta_m": max(point["beta_m"], round_up(needed_m + _HEADROOM_M)), "sigma_m": point["sigma_m"]}
+        pair(safe_beta_m(point["beta_m"], needed_m), point["sigma_m"])
         for point, needed_m in zip(curve, least_m, strict=True)
     ]
     vpls_m = levels.median_vpls_m(safe)
-    best: Json = {
-        budget: safe[vpl_m.argmin()] | {"vpl_median_m": vpl_m.min()} for budget, vpl_m in vpls_m.items()
+    best: dict[str, BestPoint] = {
+        budget: {**safe[int(vpl_m.argmin())], "vpl_median_m": float(vpl_m.min())}
+        for budget, vpl_m in vpls_m.items()
     }
     return best, {
         "sigma_m": sigma_m,
@@ -189,10 +201,11 @@ def _best_on_curve(curve: Sequence[Json], stations: Stations, levels: Levels) ->
     }
 
 
-def _risk(bound: Json, stations: Stations) -> Json:
+def _risk(bound: Pair, stations: Stations) -> BoundRisk:
     found = assess(stations, bound["beta_m"], bound["sigma_m"])
     assert found is not None
-    return _pair(bound) | {
+    return {
+        **_pair(bound),
         "verdict": verdict_of(found, stations),
         "factor": found.factor if np.isfinite(found.factor) else None,
         "station": found.station,
@@ -204,22 +217,26 @@ def _risk(bound: Json, stations: Stations) -> Json:
     }
 
 
-def _band_row(band: Json, levels: Levels) -> Json:
+def _band_row(band: Band, levels: LevelTables) -> BandLevels:
     """The constant model, and the seasonal one on its calmest day. On its worst day the two are the same."""
-    calmest_m = round_up(float(from_published(band["bsm"]).least_sigma_m(0, 2 * YEAR_DAYS)))
-    forms = {"bcm": _zero_mean(band["bcm_sigma_m"]), "bsm_least": _zero_mean(calmest_m)}
-    return {"region": band_name(band)} | {name: one | levels.chosen(one) for name, one in forms.items()}
+    assert band["bsm"] and band["bcm_sigma_m"]
+    calmest = pair(0.0, round_up(float(from_published(band["bsm"]).least_sigma_m(0, 2 * YEAR_DAYS))))
+    constant = pair(0.0, band["bcm_sigma_m"])
+    return {
+        "region": band_name(band),
+        "bcm": {**constant, **levels.chosen(constant)},
+        "bsm_least": {**calmest, **levels.chosen(calmest)},
+    }
 
 
-def _tabulate(results: Results, model: str, stations: Stations) -> None:
-    document = results.document["models"][model]["protection"]
-    tables = {
-        "protection_levels": [_flat(results, row) for row in document["levels"]],
-        "protection_groups": [_flat(results, row) for row in document["groups"]],
+def _tables(document: ModelProtection, stations: Stations, limits_m: Sequence[float]) -> dict[str, list[Row]]:
+    tables: dict[str, list[Row]] = {
+        "protection_levels": [_flat(row, limits_m) for row in document["levels"]],
+        "protection_groups": [_flat(row, limits_m) for row in document["groups"]],
         "protection_bands": [
-            {"region": band["region"], "form": form, **_flat(results, band[form])}
+            {"region": band["region"], "form": form, **_flat(row, limits_m)}
             for band in document["bands"]
-            for form in ("bcm", "bsm_least")
+            for form, row in (("bcm", band["bcm"]), ("bsm_least", band["bsm_least"]))
         ],
         "protection_risk": [
             {"bound": name, "station": key, "n": int(sizes.count.sum()), "largest_m": sizes.largest_m}
@@ -229,33 +246,29 @@ def _tabulate(results: Results, model: str, stations: Stations) -> None:
             for key, sizes in stations.items()
         ],
     }
-    for name, rows in tables.items():
-        if rows:
-            results.tables.setdefault(name, []).extend({"model": model, **row} for row in rows)
+    return {name: rows for name, rows in tables.items() if rows}
 
 
-def _flat(results: Results, row: Json) -> Json:
+def _flat(row: Row, limits_m: Sequence[float]) -> Json:
     """A value that has an entry for each alert limit becomes a column for each."""
-    limits_m = results.document["protection_levels"]["alert_limits_m"]
-    flat = dict(row)
+    flat: Json = dict(row)
     for key in ("availability", "shortfall_m"):
         if key in flat:
             flat |= zip((f"{key}_at_{limit_m:g}_m" for limit_m in limits_m), flat.pop(key), strict=True)
     return flat
 
 
-def _latitudes(group: Json) -> str:
-    south, north = (group[key] for key in ("lat_min_deg", "lat_max_deg"))
+def _latitudes(group: Group) -> str:
+    south, north = group["lat_min_deg"], group["lat_max_deg"]
     return "–".join(f"{abs(lat):.1f}°{'S' if lat < 0 else 'N'}" for lat in (south, north))
 
 
-def _pair(bound: Json) -> Json:
-    return {"beta_m": bound["beta_m"], "sigma_m": bound["sigma_m"]}
-
-
-def _zero_mean(sigma_m: float) -> Json:
-    return {"beta_m": 0.0, "sigma_m": sigma_m}
+def _pair(bound: Pair) -> Pair:
+    return pair(bound["beta_m"], bound["sigma_m"])
 
 
 def _short(values: Floats) -> list[float]:
     return [float(f"{value:.4g}") for value in values]
+
+
+STAGE = Stage(summarise=summarise, publish=publish, combine=combine, test=test)

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
 from tropocert.arrays import Floats, Ints, Json
 from tropocert.errors import InputError
 from tropocert.formats.base import Almanac
-from tropocert.models.mops_mapping import ZENITH_SIGMA_M
-from tropocert.protection.budgets import TITLES, Budget
+from tropocert.protection.budgets import TITLES, Budget, BudgetName
 from tropocert.protection.constellations import nominal_galileo, nominal_gps
 from tropocert.protection.geometry import Orbits
-from tropocert.protection.levels import Projection
 from tropocert.protection.position_bias import PositionBias
 from tropocert.protection.simulation import Plan, Scene, largest, median, mops_statistics, simulate
+from tropocert.results.protection import BiasStatistics, GeometryResults
 from tropocert.stages.base import Network
+from tropocert.study.settings.protection import ProtectionSettings
 from tropocert.times import DAY_S
 
 #: More almanacs than this would only repeat the answer, at a cost in time and pages.
@@ -31,8 +31,12 @@ _SHORTFALL_STEPS = 60
 @dataclass(frozen=True)
 class Geometries:
     scenes: dict[str, Scene]
-    document: Json
+    document: GeometryResults
     plots: Json
+
+
+def focus_budgets(settings: ProtectionSettings) -> tuple[BudgetName, ...]:
+    return tuple(dict.fromkeys(("troposphere_only", settings.budget)))
 
 
 def plan_of(network: Network) -> Plan:
@@ -44,7 +48,7 @@ def plan_of(network: Network) -> Plan:
     constellations["Nominal GPS and Galileo"] = (nominal_gps(), nominal_galileo())
     return Plan(
         budgets={name: Budget(name, *terms, settings.custom_table) for name in names},
-        focus=tuple(dict.fromkeys(("troposphere_only", settings.budget))),
+        focus=focus_budgets(settings),
         geometries=settings.geometries,
         satellites=settings.satellites,
         other_satellite_counts=settings.other_satellite_counts,
@@ -61,11 +65,11 @@ def plan_of(network: Network) -> Plan:
 def analyse_geometries(plan: Plan) -> Geometries:
     simulation = simulate(plan)
     main = next(iter(plan.constellations))
-    document = {
+    document: GeometryResults = {
         "main_scene": main,
         "users": simulation.users,
         "budgets": {name: TITLES[name] for name in plan.budgets},
-        "alert_limits_m": plan.alert_limits_m,
+        "alert_limits_m": list(plan.alert_limits_m),
         "scenes": [
             {
                 "scene": title,
@@ -75,18 +79,22 @@ def analyse_geometries(plan: Plan) -> Geometries:
             for title, one in simulation.scenes.items()
         ],
         "mops": [
-            {"scene": title, "budget": name, **mops_statistics(projection, plan.zenith_error_m)}
-            | {"shortfall_m": _shortfall_m(projection, np.array(plan.alert_limits_m))}
+            {
+                "scene": title,
+                "budget": name,
+                **mops_statistics(projection, plan.zenith_error_m),
+                "shortfall_m": projection.shortfall_m(np.array(plan.alert_limits_m)).tolist(),
+            }
             for title, scene in simulation.scenes.items()
             for name, projection in scene.projections.items()
         ],
         "satellite_counts": simulation.sweep,
-        "worst": {name: worst and asdict(worst) for name, worst in simulation.worst.items()},
+        "worst": {str(name): worst for name, worst in simulation.worst.items()},
         "position_bias": _bias_statistics(simulation.bias, plan.zenith_error_m),
     }
     limits_m = np.geomspace(1.0, 1.2 * max(2.0, *plan.alert_limits_m), _SHORTFALL_STEPS)
     shortfall_m = {
-        title: {name: _shortfall_m(one, limits_m).round(4) for name, one in scene.projections.items()}
+        title: {name: one.shortfall_m(limits_m).round(4) for name, one in scene.projections.items()}
         for title, scene in simulation.scenes.items()
     }
     plots = {
@@ -127,18 +135,7 @@ def _orbits(name: str, almanac: Almanac, first: Almanac) -> Orbits:
     return Orbits(age_s=age_s[healthy], **elements)
 
 
-def _shortfall_m(projection: Projection, limits_m: Floats) -> Floats:
-    """The most that the MOPS VPL falls short of the correlated one, among geometries within each limit.
-
-    NaN where no geometry is within the limit; zero where MOPS is never the smaller.
-    """
-    order = np.argsort(projection.mops_vpl_m)
-    short_m = np.maximum(projection.vpl_m(0.0, ZENITH_SIGMA_M) - projection.mops_vpl_m, 0.0)[order]
-    within = np.searchsorted(projection.mops_vpl_m[order], limits_m, "right")
-    return np.append(np.nan, np.maximum.accumulate(short_m))[within]
-
-
-def _bias_statistics(bias: PositionBias, zenith_error_m: float) -> Json:
+def _bias_statistics(bias: PositionBias, zenith_error_m: float) -> BiasStatistics:
     solutions = {
         "unweighted": (bias.unweighted, bias.unweighted_horizontal),
         "weighted": (bias.weighted, bias.weighted_horizontal),
