@@ -1,6 +1,7 @@
 import csv
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -44,13 +45,13 @@ def test_every_published_bound_of_the_real_study_keeps_the_risk(real_results):
 
 @pytest.mark.requirement("PRO-7")
 def test_a_bound_that_breaks_the_risk_is_widened_everywhere_and_reported(tmp_path, monkeypatch):
-    def narrow(network, results, combine=bounds.combine):
-        combine(network, results)
-        for home in (results.bounds["models"]["unb3"], results.document["models"]["unb3"]):
-            for bound in (home["overall"], *home["groups"]):
-                bound.update(beta_m=0.001, sigma_m=0.001)
+    def narrow(network, published):
+        publication = bounds.publish(network, published)
+        for bound in (publication.models["unb3"]["overall"], *publication.models["unb3"]["groups"]):
+            bound.update(beta_m=0.001, sigma_m=0.001)
+        return publication
 
-    monkeypatch.setattr(bounds, "combine", narrow)
+    monkeypatch.setattr(bounds, "STAGE", replace(bounds.STAGE, publish=narrow))
     results = run(tmp_path, out=tmp_path / "out")
     model, published = results["models"]["unb3"], json.loads((tmp_path / "out/bounds.json").read_bytes())
     beta_m = published["models"]["unb3"]["overall"]["beta_m"]

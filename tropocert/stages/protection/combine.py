@@ -76,7 +76,7 @@ def combine(network: Network, earlier: Earlier) -> Contribution:
         "rho_range_per_m": levels.rho_range(),
         "bound_titles": _TITLES,
     }
-    plots = geometries.plots | {"rho_per_m": _DRAWN_RHO.round(4), "models": {}}
+    plots: Json = geometries.plots | {"rho_per_m": _DRAWN_RHO.round(4), "models": {}}
     found = Contribution({"protection_levels": document}, plots=plots)
     summaries, limits_m = network.summaries(summarise), document["alert_limits_m"]
     for model in network.models:
@@ -87,6 +87,11 @@ def combine(network: Network, earlier: Earlier) -> Contribution:
                 risk_finding(model, name, title, protection["bounds"][name], stations)
                 for name, title in _JUDGED.items()
                 if name in protection["bounds"]
+            ]
+            found.warnings += [
+                f"{model}: the {one['bound']} β was widened from {one['from_beta_m']:.4f} m to "
+                f"{one['beta_m']:.4f} m, {_CAUSE} at {one['station']}."
+                for one in protection["widened"]
             ]
             found.add_tables(model, _tables(protection, stations, limits_m))
         found.models[model] = {"protection": protection}
