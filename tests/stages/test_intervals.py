@@ -11,7 +11,7 @@ import pytest
 from tests.studies import simulated_station, write_study
 from tropocert import api
 from tropocert.cli.views.intervals import tables
-from tropocert.intake.station import Record, Station
+from tropocert.intake.station import DelayRecord, Station
 from tropocert.models import geoid, niell
 from tropocert.models.humidity import saturation_hpa
 from tropocert.screening.weather import checked_weather
@@ -164,7 +164,9 @@ def test_slant_intervals_are_tested_against_ray_traced_delays(wet_error, enclose
         "slant_hydrostatic_m": hydrostatic_m * mapping.hydrostatic,
         "slant_wet_m": wet_m * mapping.wet * wet_error,
     }
-    station = Station("HOME", place, Record("HOME", time_s, columns), {}, {}, {}, columns["ztd_m"] < 9, 5.0)
+    station = Station(
+        "HOME", place, DelayRecord("HOME", time_s, columns), {}, {}, {}, columns["ztd_m"] < 9, 5.0
+    )
     station = replace(station, weather=checked_weather("HOME", place, 0.0, time_s, air))
     found = summarise(station, SimpleNamespace(intervals=IntervalsSettings())).enclosures
     widest = {key: one for key, one in found.items() if (key.window, key.quantiles) == ("centred", "min/max")}
