@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from tropocert.analysis.extremes_band import NoModelError, Rules, calendar_years, fit_band
+from tropocert.analysis.extremes_band import BandRules, NoModelError, calendar_years, fit_band
 from tropocert.analysis.extremes_collins import moments
 from tropocert.analysis.extremes_daily import CELL_M, daily, joined, seasonal_counts
 from tropocert.analysis.extremes_seasonal import BandModel, K, SeasonalSigma, fit_seasonal, slant_sigma_m
@@ -44,7 +44,7 @@ def test_the_extent_is_that_of_dense_sampling(annual, semiannual, phase, first, 
 @pytest.mark.requirement("EXT-3")
 @pytest.mark.parametrize(("stations", "years", "pooled"), [(1, 30, True), (30, 6, False)])
 def test_a_known_seasonal_spread_and_level_are_recovered(stations, years, pooled):
-    fit = fit_band(joined([daily(*series(years, seed)) for seed in range(stations)]), Rules())
+    fit = fit_band(joined([daily(*series(years, seed)) for seed in range(stations)]), BandRules())
     found = fit.model.seasonal
     assert fit.spread.pooled == pooled
     assert (found.mean_m, found.annual_m, found.semiannual_m) == pytest.approx(
@@ -60,7 +60,7 @@ def test_a_known_seasonal_spread_and_level_are_recovered(stations, years, pooled
 
 def test_a_steady_bias_is_carried_by_the_offset():
     time_s, residual_m = series(8)
-    plain, biased = (fit_band(daily(time_s, residual_m - bias_m), Rules()).model for bias_m in (0, 0.1))
+    plain, biased = (fit_band(daily(time_s, residual_m - bias_m), BandRules()).model for bias_m in (0, 0.1))
     assert biased.offset_m - plain.offset_m == pytest.approx(0.1, abs=0.02)
     assert biased.seasonal.mean_m == pytest.approx(plain.seasonal.mean_m, rel=1e-3)
 
@@ -79,7 +79,7 @@ def test_a_year_without_a_season_is_not_fitted_but_its_storm_is_held():
     kept = (time_s < from_iso("2007-07-01")) | (time_s >= from_iso("2007-09-01"))
     days = daily(time_s[kept], residual_m[kept])
     assert calendar_years(days, 0.25).incomplete == {2007: "July–August"}
-    fit = fit_band(days, Rules())
+    fit = fit_band(days, BandRules())
     assert len(fit.normalised["minima"].extremes) == 6
     assert fit.normalised["minima"].fitted_level < 6
     assert K * fit.model.sigma_m(32.0) >= 0.6
@@ -88,10 +88,10 @@ def test_a_year_without_a_season_is_not_fitted_but_its_storm_is_held():
 @pytest.mark.requirement("EXT-4")
 def test_too_little_data_has_no_model():
     with pytest.raises(NoModelError, match="4 of 4 years with data cover every season; a fit needs 5"):
-        fit_band(daily(*series(4)), Rules())
+        fit_band(daily(*series(4)), BandRules())
     time_s, residual_m = series(6)
     with pytest.raises(NoModelError, match="no spread"):
-        fit_band(daily(time_s, 0 * residual_m), Rules())
+        fit_band(daily(time_s, 0 * residual_m), BandRules())
 
 
 def test_the_daily_rows_keep_what_the_samples_had():

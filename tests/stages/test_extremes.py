@@ -10,7 +10,7 @@ from scipy.stats import genextreme, norm
 
 from tests.studies import simulated_station, write_study
 from tropocert import api
-from tropocert.analysis.extremes_band import Rules, annual_maxima, calendar_years
+from tropocert.analysis.extremes_band import BandRules, annual_maxima, calendar_years
 from tropocert.analysis.extremes_daily import daily
 from tropocert.analysis.gev import fit_gev
 from tropocert.analysis.paired import round_up
@@ -19,7 +19,7 @@ from tropocert.models import geoid
 from tropocert.models.base import Place
 from tropocert.models.registry import get_model
 from tropocert.stages.extremes.slant import slant_finding
-from tropocert.stages.extremes.summary import ModelSummary
+from tropocert.stages.extremes.summary import ExtremesSummary
 from tropocert.times import day_of_year, from_iso, iso, year_of
 
 K = norm.isf(1e-7)
@@ -201,7 +201,7 @@ def test_the_short_gappy_record_of_p014_gives_a_sane_level(shared):
         ztd_m.append(ztd_mm[ztd_mm > 0] / 1000)
     time_s, first = np.unique(np.concatenate(time_s), return_index=True)
     days = daily(time_s, residuals((31.97289, -111.0986, 1067.96, time_s, np.concatenate(ztd_m)[first])))
-    years = calendar_years(days, Rules().season_coverage)
+    years = calendar_years(days, BandRules().season_coverage)
     assert years.incomplete[2018] == "July–August"
     observed_m = -days.min_m.min()
     assert observed_m == pytest.approx(0.157, abs=0.001)
@@ -236,6 +236,6 @@ def test_a_slant_residual_beyond_the_mapped_sigma_is_reported(network):
     time_s = np.array([from_iso("2012-03-01"), from_iso("2012-03-02")])
     slant = daily(time_s, np.array([9, 12]) * K * published_sigma_m(band["bsm"], time_s))
     world = SimpleNamespace(models={"unb3": get_model("unb3")}, places={"LONG": Place(45.0, 0.0, 0.0, 0.0)})
-    found = slant_finding(world, "unb3", [band], {"LONG": ModelSummary({}, {}, slant, 5.0)})
+    found = slant_finding(world, "unb3", [band], {"LONG": ExtremesSummary({}, {}, slant, 5.0)})
     assert (found.verdict, found.epoch) == ("fail", "2012-03-02T00:00:00Z")
     assert found.value == "exceeded on 1 of 2 station-days"

@@ -37,7 +37,7 @@ class NoModelError(Exception):
 
 
 @dataclass(frozen=True)
-class Rules:
+class BandRules:
     period_years: float = 25.0
     min_years: int = 5
     #: The share of the days of every two-month season that must have data for a year to count.
@@ -96,7 +96,7 @@ def calendar_years(days: Daily, season_coverage: float) -> Years:
     return years
 
 
-def _require_years(years: Years, rules: Rules) -> None:
+def _require_years(years: Years, rules: BandRules) -> None:
     if len(years.complete) < rules.min_years:
         with_data = len(years.complete) + len(years.incomplete)
         raise NoModelError(
@@ -112,7 +112,7 @@ def annual_maxima(year: Ints, values: Floats, years: list[int]) -> Floats:
     return np.asarray(maxima[np.array(years) - first])
 
 
-def fit_band(days: Daily, rules: Rules) -> BandFit:
+def fit_band(days: Daily, rules: BandRules) -> BandFit:
     """Raises NoModelError. Incomplete years shape σ(D) and can raise a level, but enter no GEV fit."""
     if not len(days.day):
         raise NoModelError("there are no residuals")
@@ -139,7 +139,7 @@ def _least_of_each_day(seasonal: SeasonalSigma) -> Floats:
     return seasonal.extent(day, day + 1)[0]
 
 
-def _tails(year: Ints, highs: Floats, lows: Floats, years: Years, rules: Rules) -> dict[str, Tail]:
+def _tails(year: Ints, highs: Floats, lows: Floats, years: Years, rules: BandRules) -> dict[str, Tail]:
     tails = {}
     for side, values in (("maxima", highs), ("minima", -lows)):
         extremes = annual_maxima(year, values, years.complete)

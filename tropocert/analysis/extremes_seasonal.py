@@ -8,6 +8,7 @@ whole of σ(D). Only so does its table 3.1 give its own constant models.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 
@@ -15,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tropocert.analysis.extremes_daily import Daily, group_mean
+from tropocert.analysis.paired import round_up
 from tropocert.arrays import Floats
 from tropocert.times import DAY_S, YEAR_DAYS, day_of_year
 
@@ -81,6 +83,18 @@ class BandModel:
     def constant_sigma_m(self) -> float:
         return self.offset_m / K + self.sigma_n * float(self.seasonal.extent(0, 2 * YEAR_DAYS)[1])
 
+    @property
+    def mean_sigma_m(self) -> float:
+        return self.offset_m / K + self.sigma_n * self.seasonal.mean_m
+
+    def rounded(self) -> BandModel:
+        """For print. The rounding of σ(D) can go either way, so test what this returns."""
+        old = self.seasonal
+        seasonal = SeasonalSigma(
+            round_up(old.mean_m, 6), round(old.annual_m, 6), round(old.semiannual_m, 6), old.phase_day
+        )
+        return BandModel(round_up(self.offset_m), round_up(self.sigma_n, 3), seasonal)
+
 
 @dataclass(frozen=True)
 class Spread:
@@ -99,6 +113,15 @@ def slant_sigma_m(
     return np.asarray(
         np.hypot(np.multiply(hydrostatic_m, hydrostatic_mapping), np.multiply(wet_m, wet_mapping))
     )
+
+
+def mapped_sigma_m(
+    zenith_m: Mapping[str, Floats | float], hydrostatic_mapping: Floats, wet_mapping: Floats
+) -> Floats:
+    """From the σ of the "hydrostatic" and the "wet" part, or of the "total", which takes the larger mapping."""
+    if "total" in zenith_m:
+        return np.asarray(zenith_m["total"] * np.maximum(hydrostatic_mapping, wet_mapping))
+    return slant_sigma_m(zenith_m["hydrostatic"], zenith_m["wet"], hydrostatic_mapping, wet_mapping)
 
 
 def band_spread(days: Daily) -> Spread:

@@ -2,43 +2,68 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from tropocert.analysis.extremes_band import Rules
+from tropocert.analysis.extremes_band import BandRules
 from tropocert.analysis.extremes_seasonal import K
 from tropocert.analysis.gev_interval import CONFIDENCE
 from tropocert.arrays import Json
 from tropocert.evidence.checks import Check
-from tropocert.models.base import Model
 from tropocert.models.mops_mapping import ZENITH_SIGMA_M
-from tropocert.stages.base import Network, Results
-from tropocert.stages.extremes.band import STANFORD_CELL_M, BandResult, analyse_band
+from tropocert.protection.band_limits import BandRecord
+from tropocert.results.bounds import ModelBounds
+from tropocert.results.bounds_extremes import Band, Bsm
+from tropocert.results.extremes import BandPlace, BandResults, ModelExtremes
+from tropocert.stages.base import Contribution, Earlier, Network, Publication, Published, Row, Stage
+from tropocert.stages.extremes.band import (
+    STANFORD_CELL_M,
+    BandDetail,
+    FittedBand,
+    band_detail,
+    fitted_band,
+    sizes,
+)
 from tropocert.stages.extremes.checks import test
 from tropocert.stages.extremes.position import height_biases
-from tropocert.stages.extremes.published import PUBLISHED_KEY, Band, Bsm, Published, band_name, members
+from tropocert.stages.extremes.published import band_name, members
 from tropocert.stages.extremes.slant import slant_finding, slant_rows, slant_warning
-from tropocert.stages.extremes.summary import COMPONENTS, ModelSummary, of_model, summarise
+from tropocert.stages.extremes.summary import COMPONENTS, ExtremesSummary, of_model, summarise
 from tropocert.stages.extremes.tails import tails
 from tropocert.text import counted
-
-__all__ = ["PUBLISHED_KEY", "Published", "combine", "summarise", "test"]
 
 BAND_DEG = 10
 #: The usual least for an extreme value fit (Collins and Langley 1998).
 ADVISED_YEARS = 20
 _DRAWN_BANDS = 3
-_BAND_KEYS = ("lat_min_deg", "lat_max_deg", "component")
 
 
-def combine(network: Network, results: Results) -> None:
-    settings = network.study.extremes
-    rules = Rules(settings.return_period_years, settings.min_years, settings.season_coverage)
-    summaries = network.summaries("extremes")
-    sky = network.study.protection
-    results.document["extreme_values"] = {
-        **settings.model_dump(),
+def publish(network: Network, published: Published) -> Publication:
+    summaries = network.summaries(summarise)
+    models: dict[str, ModelBounds] = {}
+    for model, entry in published.items():
+        found = [(place, sizes(band)) for place, _, band in _fitted(network, of_model(summaries, model))]
+        bands: list[Band] = [
+            {**_where(place), "bcm_sigma_m": size["bcm_sigma_m"], "bsm": size["bsm"]}
+            for place, size in found
+            if size["bsm"]
+        ]
+        if bands:
+            models[model] = entry | {"extremes": {"bands": bands}}
+    return Publication(models)
+
+
+def combine(network: Network, earlier: Earlier) -> Contribution:
+    settings, sky, rules = network.study.extremes, network.study.protection, _rules(network)
+    summaries = network.summaries(summarise)
+    own = Contribution()
+    own.results["extreme_values"] = {
+        "return_period_years": settings.return_period_years,
+        "min_years": settings.min_years,
+        "season_coverage": settings.season_coverage,
+        "draws": settings.draws,
+        "cutoff_m": settings.cutoff_m,
         "k": K,
         "confidence": CONFIDENCE,
         "advised_years": ADVISED_YEARS,
@@ -47,88 +72,129 @@ def combine(network: Network, results: Results) -> None:
     }
     plots: Json = {"bands": [], "stanford": {}, "stanford_cell_m": STANFORD_CELL_M, "tails": {}}
     for model in network.models:
-        stations = of_model(summaries, model)
-        analysed = _analyse_bands(network, stations, rules)
+        stations, title = of_model(summaries, model), network.models[model].title
+        analysed = _analysed(network, stations)
         bands = [band for band, _ in analysed]
-        document: Json = {"bands": bands, "slant": slant_rows(network, model, bands), "tails": None}
-        tables = {**_band_tables(bands), "extremes_slant": document["slant"]}
+        document: ModelExtremes = {"bands": bands, "slant": slant_rows(network, model, bands), "tails": None}
+        tables: dict[str, Sequence[Row]] = {**_band_tables(bands), "extremes_slant": document["slant"]}
         if stations:
             document["tails"], more, plots["tails"][model] = tails(stations, rules, settings.cutoff_m)
             tables |= more
-        results.document["models"][model]["extremes"] = document
-        for name, rows in tables.items():
-            if rows:
-                results.tables.setdefault(name, []).extend({"model": model, **row} for row in rows)
-        _publish(results, network.models[model], bands)
-        results.findings.append(_trial_finding(model, bands, rules))
-        if finding := slant_finding(network, model, bands, stations):
-            results.findings.append(finding)
-        if warning := slant_warning(network.models[model].title, bands):
-            results.warnings.append(warning)
+        own.models[model] = {"extremes": document}
+        own.add_tables(model, {name: rows for name, rows in tables.items() if rows})
+        own.findings.append(_trial_finding(model, bands, rules))
+        own.findings += filter(None, [slant_finding(network, model, bands, stations)])
+        own.warnings += filter(None, [_widening_warning(title, bands), slant_warning(title, bands)])
         _add_plots(plots, model, analysed)
-    results.plots["extremes"] = plots | {"bands": _featured(plots["bands"])}
-    _warn_of_short_records(results, rules)
+    own.plots = plots | {"bands": _featured(plots["bands"])}
+    own.warnings += _short_records(
+        [b for one in own.models.values() for b in one["extremes"]["bands"]], rules
+    )
+    return own
 
 
-def _analyse_bands(
-    network: Network, stations: Mapping[str, ModelSummary], rules: Rules
-) -> list[tuple[Json, BandResult]]:
+STAGE = Stage(summarise=summarise, publish=publish, combine=combine, test=test)
+
+
+def _rules(network: Network) -> BandRules:
+    settings = network.study.extremes
+    return BandRules(settings.return_period_years, settings.min_years, settings.season_coverage)
+
+
+def _where(band: BandPlace) -> BandPlace:
+    return {
+        "lat_min_deg": band["lat_min_deg"],
+        "lat_max_deg": band["lat_max_deg"],
+        "component": band["component"],
+    }
+
+
+def _fitted(
+    network: Network, stations: Mapping[str, ExtremesSummary]
+) -> list[tuple[BandPlace, dict[str, BandRecord], FittedBand]]:
     """Every band and component that has data, from south to north."""
-    bands, calls = [], []
-    for south_deg in range(-90, 90, BAND_DEG):
-        for component in COMPONENTS:
-            band = {"lat_min_deg": south_deg, "lat_max_deg": south_deg + BAND_DEG, "component": component}
-            if records := members(band, stations, network.places):
-                bands.append(band | {"name": band_name(band)})
-                calls.append((records, rules, network.study.extremes.draws, network.study.seed))
-    found = network.cached(analyse_band, calls)
-    return [(band | result.document, result) for band, result in zip(bands, found, strict=True)]
+    places = [
+        BandPlace(lat_min_deg=south_deg, lat_max_deg=south_deg + BAND_DEG, component=component)
+        for south_deg in range(-90, 90, BAND_DEG)
+        for component in COMPONENTS
+    ]
+    bands = [(place, records) for place in places if (records := members(place, stations, network.places))]
+    fits = network.cached(fitted_band, [(records, _rules(network)) for _, records in bands])
+    return [(*band, fit) for band, fit in zip(bands, fits, strict=True)]
 
 
-def _publish(results: Results, model: Model, bands: Sequence[Json]) -> None:
-    modelled = [band for band in bands if band["bsm"]]
-    if modelled and model.name in results.bounds["models"]:
-        published = [{key: band[key] for key in Band.model_fields} for band in modelled]
-        results.bounds["models"][model.name][PUBLISHED_KEY] = {"bands": published}
-    if widened := [band for band in modelled if band["widened_for"]]:
-        most = max(widened, key=lambda band: band["widening"])
-        aim = "keep the integrity risk" if most["widened_for"]["test"] == "risk" else "hold every residual"
-        results.warnings.append(
-            f"{model.title}: {counted(len(widened), 'band model')} had to be widened; {most['name']} by a "
-            f"factor of {most['widening']:g}, to {aim} at {most['widened_for']['station']}."
-        )
+def _analysed(
+    network: Network, stations: Mapping[str, ExtremesSummary]
+) -> list[tuple[BandResults, BandDetail]]:
+    bands = _fitted(network, stations)
+    options = _rules(network), network.study.extremes.draws, network.study.seed
+    calls = [([record.days for record in records.values()], band, *options) for _, records, band in bands]
+    return [
+        (_document(*band, detail), detail)
+        for band, detail in zip(bands, network.cached(band_detail, calls), strict=True)
+    ]
 
 
-def _warn_of_short_records(results: Results, rules: Rules) -> None:
-    bands = [band for model in results.document["models"].values() for band in model["extremes"]["bands"]]
+def _document(
+    place: BandPlace, records: dict[str, BandRecord], band: FittedBand, detail: BandDetail
+) -> BandResults:
+    return {
+        **place,
+        "name": band_name(place),
+        "stations": list(records),
+        "n": sum(int(record.days.count.sum(dtype=np.int64)) for record in records.values()),
+        "largest_m": max(float(record.days.peak_m.max()) for record in records.values()),
+        "complete_years": band.years.complete,
+        "incomplete_years": [{"year": y, "emptiest_season": s} for y, s in band.years.incomplete.items()],
+        **sizes(band),
+        "reason": band.reason,
+        **detail.evidence,
+    }
+
+
+def _widening_warning(title: str, bands: Sequence[BandResults]) -> str | None:
+    widened = [
+        (b["widening"], b["name"], b["widened_for"]) for b in bands if b["widened_for"] and b["widening"]
+    ]
+    if not widened:
+        return None
+    factor, name, cause = max(widened, key=lambda band: band[0])
+    aim = "keep the integrity risk" if cause["test"] == "risk" else "hold every residual"
+    return (
+        f"{title}: {counted(len(widened), 'band model')} had to be widened; {name} by a "
+        f"factor of {factor:g}, to {aim} at {cause['station']}."
+    )
+
+
+def _short_records(bands: Sequence[BandResults], rules: BandRules) -> Iterator[str]:
     years = [len(band["complete_years"]) for band in bands if band["bsm"]]
     if years and min(years) < ADVISED_YEARS:
-        results.warnings.append(
+        yield (
             f"Band models rest on as few as {min(years)} complete years. Under {ADVISED_YEARS}, "
             f"a {rules.period_years:g}-year level is fragile: see its interval."
         )
 
 
-def _trial_finding(model: str, bands: Sequence[Json], rules: Rules) -> Check:
+def _trial_finding(model: str, bands: Sequence[BandResults], rules: BandRules) -> Check:
     heading = (
         f"{model}.bsm.out_of_sample",
         "extremes",
         "Band seasonal models fitted to the earlier years hold the later ones",
         f"|residual| ≤ {K:.3f}·σ on every station-day left out of the fit",
     )
-    tried = [band for band in bands if band["trial"]]
+    tried = [(band, band["trial"]) for band in bands if band["trial"]]
     if not tried:
         reason = f"no band has the {rules.min_years + 1} complete years that a trial needs"
         return Check(*heading, reason, "insufficient_data", model=model)
-    least = min(tried, key=lambda band: band["trial"]["margin_m"])
-    margin_m = least["trial"]["margin_m"]
-    exceeded, days = (sum(band["trial"][key] for band in tried) for key in ("bsm_exceeded", "station_days"))
+    least, margin_m = min(((band, trial["margin_m"]) for band, trial in tried), key=lambda pair: pair[1])
+    exceeded = sum(trial["bsm_exceeded"] for _, trial in tried)
+    days = sum(trial["station_days"] for _, trial in tried)
     value = f"exceeded on {exceeded:,} of {counted(days, 'station-day')}; tightest: {band_name(least)}"
     amount_m = -margin_m if exceeded else None
     return Check(*heading, value, "fail" if exceeded else "pass", margin_m, model=model, amount_m=amount_m)
 
 
-def _band_tables(bands: Sequence[Json]) -> dict[str, list[Json]]:
+def _band_tables(bands: Sequence[BandResults]) -> dict[str, list[Row]]:
     columns = (
         "n",
         "largest_m",
@@ -140,24 +206,23 @@ def _band_tables(bands: Sequence[Json]) -> dict[str, list[Json]]:
         "seasonal_gain",
         "reason",
     )
-    rows: dict[str, list[Json]] = {"extremes_bands": [], "extremes_fits": [], "extremes_trials": []}
+    rows: dict[str, list[Row]] = {"extremes_bands": [], "extremes_fits": [], "extremes_trials": []}
     for band in bands:
-        where = {key: band[key] for key in _BAND_KEYS}
+        where, values = _where(band), dict(band)
         rows["extremes_bands"].append(
-            where
-            | {"stations": len(band["stations"]), "complete_years": len(band["complete_years"])}
-            | (band["bsm"] or dict.fromkeys(Bsm.model_fields))
-            | {key: band[key] for key in columns}
+            {**where, "stations": len(band["stations"]), "complete_years": len(band["complete_years"])}
+            | dict(band["bsm"] or dict.fromkeys(Bsm.__annotations__))
+            | {key: values[key] for key in columns}
         )
-        rows["extremes_fits"] += [where | fit for fit in band["fits"]]
-        rows["extremes_trials"] += [where | band["trial"]] if band["trial"] else []
+        rows["extremes_fits"] += [{**where, **fit} for fit in band["fits"]]
+        rows["extremes_trials"] += [{**where, **band["trial"]}] if band["trial"] else []
     return rows
 
 
-def _add_plots(plots: Json, model: str, analysed: Sequence[tuple[Json, BandResult]]) -> None:
+def _add_plots(plots: Json, model: str, analysed: Sequence[tuple[BandResults, BandDetail]]) -> None:
     for band, result in analysed:
         if result.plot:
-            about = {"model": model, "name": band["name"]} | {key: band[key] for key in _BAND_KEYS}
+            about = {"model": model, "name": band["name"], **_where(band)}
             plots["bands"].append(about | {"bcm_sigma_m": band["bcm_sigma_m"]} | result.plot)
     for component in COMPONENTS:
         cells = [

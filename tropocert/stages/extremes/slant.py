@@ -7,15 +7,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from tropocert.analysis.extremes_seasonal import K, slant_sigma_m
+from tropocert.analysis.extremes_seasonal import BandModel, K, mapped_sigma_m
 from tropocert.analysis.paired import round_up
-from tropocert.arrays import Floats, Json
 from tropocert.evidence.checks import Check
 from tropocert.models import mops_mapping
-from tropocert.models.base import Split
+from tropocert.results.extremes import BandResults, SlantSigma
 from tropocert.stages.base import Network
 from tropocert.stages.extremes.published import band_name, from_published
-from tropocert.stages.extremes.summary import ModelSummary
+from tropocert.stages.extremes.summary import ExtremesSummary
 from tropocert.text import counted
 from tropocert.times import DAY_S, from_iso, iso
 
@@ -24,15 +23,14 @@ ELEVATIONS_DEG = (5.0, 15.0, 30.0, 90.0)
 _MONTHLY_S = from_iso("2021-01-15") + 30 * DAY_S * np.arange(12)
 
 
-def slant_rows(network: Network, model: str, bands: Sequence[Json]) -> list[Json]:
+def slant_rows(network: Network, model: str, bands: Sequence[BandResults]) -> list[SlantSigma]:
     """The constant models at a few elevations, with the year's largest mapping at a station of the band."""
-    rows = []
-    for parts in _by_latitude(bands):
-        band = next(iter(parts.values()))
+    rows: list[SlantSigma] = []
+    for band, parts in _by_latitude(bands):
         time_s, elevation_deg = np.meshgrid(_MONTHLY_S, ELEVATIONS_DEG)
         place = network.places[band["stations"][0]]
         mapping = network.models[model].mapping(place, time_s.ravel(), elevation_deg.ravel())
-        sigma_m = _slant({name: part["bcm_sigma_m"] for name, part in parts.items()}, mapping)
+        sigma_m = mapped_sigma_m(_constant_m(parts), mapping.hydrostatic, mapping.wet)
         rows += [
             {
                 "lat_min_deg": band["lat_min_deg"],
@@ -47,15 +45,13 @@ def slant_rows(network: Network, model: str, bands: Sequence[Json]) -> list[Json
     return rows
 
 
-def slant_warning(title: str, bands: Sequence[Json]) -> str | None:
+def slant_warning(title: str, bands: Sequence[BandResults]) -> str | None:
     """The equation takes the two parts as independent. Where they are not, it falls short of the total."""
-    totals_m = {band["lat_min_deg"]: band["bcm_sigma_m"] for band in bands if band["component"] == "total"}
-    shortfalls = []
-    for parts in _by_latitude(bands):
-        if "total" not in parts:
-            band = parts["wet"] | {"component": "total"}
-            zenith_m = math.hypot(*(part["bcm_sigma_m"] for part in parts.values()))
-            shortfalls.append((totals_m[band["lat_min_deg"]] / zenith_m, band_name(band)))
+    shortfalls = [
+        (total_m / math.hypot(*_constant_m(parts).values()), band_name(total))
+        for total, parts in _by_latitude(bands)
+        if "total" not in parts and (total_m := total["bcm_sigma_m"])
+    ]
     factor, name = max(shortfalls, default=(1.0, ""))
     if factor <= 1:
         return None
@@ -66,21 +62,19 @@ def slant_warning(title: str, bands: Sequence[Json]) -> str | None:
 
 
 def slant_finding(
-    network: Network, model: str, bands: Sequence[Json], stations: Mapping[str, ModelSummary]
+    network: Network, model: str, bands: Sequence[BandResults], stations: Mapping[str, ExtremesSummary]
 ) -> Check | None:
     """Ray-traced residuals against the seasonal slant σ; None if no band with a model has any."""
     margins, days, exceeded = [], 0, 0
-    for parts in _by_latitude(bands):
-        for key in next(iter(parts.values()))["stations"]:
+    for band, parts in _by_latitude(bands):
+        for key in band["stations"]:
             slant, elevation_deg = stations[key].slant, stations[key].elevation_deg
             if slant is None or elevation_deg is None:
                 continue
             elevations_deg = np.full(len(slant.day), elevation_deg)
             mapping = network.models[model].mapping(network.places[key], slant.time_s, elevations_deg)
-            zenith_m = {
-                n: from_published(p["bsm"]).least_sigma_m(slant.day_of_year) for n, p in parts.items()
-            }
-            margin_m = K * _slant(zenith_m, mapping) - slant.peak_m
+            zenith_m = {name: part.least_sigma_m(slant.day_of_year) for name, part in parts.items()}
+            margin_m = K * mapped_sigma_m(zenith_m, mapping.hydrostatic, mapping.wet) - slant.peak_m
             row = int(np.argmin(margin_m))
             margins.append((float(margin_m[row]), key, slant.peak_time_s(row)))
             days, exceeded = days + len(margin_m), exceeded + int((margin_m < 0).sum())
@@ -102,23 +96,20 @@ def slant_finding(
     )
 
 
-def _by_latitude(bands: Sequence[Json]) -> list[dict[str, Json]]:
-    """The models that give each band's slant σ. The two parts serve only if they cover all its stations."""
-    modelled: dict[float, dict[str, Json]] = {}
-    for band in bands:
-        if band["bsm"]:
-            modelled.setdefault(band["lat_min_deg"], {})[band["component"]] = band
+def _by_latitude(bands: Sequence[BandResults]) -> list[tuple[BandResults, dict[str, BandModel]]]:
+    """Each total band, with the models that give its slant σ: the two parts, if they cover all its stations."""
     chosen = []
-    for parts in modelled.values():
-        if total := parts.pop("total", None):
-            covered = len(parts) == 2 and all(
-                part["stations"] == total["stations"] for part in parts.values()
-            )
-            chosen.append(parts if covered else {"total": total})
+    for total in bands:
+        if total["component"] == "total" and total["bsm"]:
+            parts: dict[str, BandModel] = {
+                band["component"]: from_published(band["bsm"])
+                for band in bands
+                if band["bsm"] and band["stations"] == total["stations"]
+            }
+            whole = {"total": parts.pop("total")}
+            chosen.append((total, parts if len(parts) == 2 else whole))
     return chosen
 
 
-def _slant(zenith_m: Mapping[str, Floats | float], mapping: Split) -> Floats:
-    if "total" in zenith_m:
-        return np.asarray(zenith_m["total"] * np.maximum(mapping.hydrostatic, mapping.wet))
-    return slant_sigma_m(zenith_m["hydrostatic"], zenith_m["wet"], mapping.hydrostatic, mapping.wet)
+def _constant_m(parts: Mapping[str, BandModel]) -> dict[str, float]:
+    return {name: round_up(part.constant_sigma_m) for name, part in parts.items()}

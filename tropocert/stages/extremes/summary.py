@@ -9,37 +9,31 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tropocert.analysis.extremes_collins import Beyond, beyond
-from tropocert.analysis.extremes_daily import Daily, SeasonalCounts, daily, seasonal_counts
+from tropocert.analysis.extremes_daily import Daily, daily, seasonal_counts
 from tropocert.arrays import Floats, Ints
 from tropocert.intake.station import Residuals, Station
-from tropocert.protection.risk import Magnitudes, magnitudes
+from tropocert.protection.band_limits import BandRecord
+from tropocert.protection.risk import magnitudes
+from tropocert.results.bounds_extremes import ComponentName
 from tropocert.stages.bounds.summary import FEWEST_SAMPLES
 
 if TYPE_CHECKING:
     from tropocert.study.settings.study import Study
 
-COMPONENTS = ("total", "hydrostatic", "wet")
+COMPONENTS: tuple[ComponentName, ...] = ("total", "hydrostatic", "wet")
 
 
 @dataclass(frozen=True)
-class Component:
-    days: Daily
-    counts: SeasonalCounts
-    #: None for a record too short to have a distribution. Its samples must still lie inside a band's model.
-    magnitudes: Magnitudes | None
-
-
-@dataclass(frozen=True)
-class ModelSummary:
+class ExtremesSummary:
     #: Those of COMPONENTS that have samples; always "total".
-    components: dict[str, Component]
+    components: dict[str, BandRecord]
     beyond: dict[str, Beyond]
     #: The residuals of a ray-traced reference, and their elevation.
     slant: Daily | None
     elevation_deg: float | None
 
 
-def summarise(station: Station, study: Study) -> dict[str, ModelSummary]:
+def summarise(station: Station, study: Study) -> dict[str, ExtremesSummary]:
     """By model, for those that have screened residuals here."""
     return {
         model: _model_summary(residuals, station.elevation_deg, study.extremes.cutoff_m)
@@ -48,18 +42,20 @@ def summarise(station: Station, study: Study) -> dict[str, ModelSummary]:
     }
 
 
-def of_model(summaries: Mapping[str, Mapping[str, ModelSummary]], model: str) -> dict[str, ModelSummary]:
+def of_model(
+    summaries: Mapping[str, Mapping[str, ExtremesSummary]], model: str
+) -> dict[str, ExtremesSummary]:
     return {key: summary[model] for key, summary in summaries.items() if model in summary}
 
 
-def _model_summary(residuals: Residuals, elevation_deg: float | None, cutoff_m: float) -> ModelSummary:
+def _model_summary(residuals: Residuals, elevation_deg: float | None, cutoff_m: float) -> ExtremesSummary:
     components = {"total": _component(residuals.time_s, residuals.total_m, residuals.sorted_m)}
     for name, part_m in (("hydrostatic", residuals.hydrostatic_m), ("wet", residuals.wet_m)):
         if known := _known(residuals.time_s, part_m):
             components[name] = _component(*known, None)
     slant = _known(residuals.time_s, residuals.slant_m)
     outside = beyond(residuals.time_s, residuals.total_m, cutoff_m)
-    return ModelSummary(components, outside, daily(*slant) if slant else None, elevation_deg)
+    return ExtremesSummary(components, outside, daily(*slant) if slant else None, elevation_deg)
 
 
 def _known(time_s: Ints, residual_m: Floats | None) -> tuple[Ints, Floats] | None:
@@ -68,7 +64,7 @@ def _known(time_s: Ints, residual_m: Floats | None) -> tuple[Ints, Floats] | Non
     return time_s[finite], residual_m[finite]
 
 
-def _component(time_s: Ints, residual_m: Floats, sorted_m: Floats | None) -> Component:
+def _component(time_s: Ints, residual_m: Floats, sorted_m: Floats | None) -> BandRecord:
     days = daily(time_s, residual_m)
     sizes = magnitudes(residual_m, time_s, sorted_m) if len(time_s) >= FEWEST_SAMPLES else None
-    return Component(days, seasonal_counts(days, residual_m), sizes)
+    return BandRecord(days, seasonal_counts(days, residual_m), sizes)

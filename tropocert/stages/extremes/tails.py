@@ -4,43 +4,50 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
 
 import numpy as np
 
-from tropocert.analysis.extremes_band import Rules, annual_maxima, calendar_years
+from tropocert.analysis.extremes_band import BandRules, annual_maxima, calendar_years
 from tropocert.analysis.extremes_collins import FamilyFit, family_fits, moments, probability_plot
 from tropocert.analysis.extremes_daily import Daily, joined
 from tropocert.analysis.tally import added
 from tropocert.arrays import Floats, Ints, Json
+from tropocert.results.extremes import Family, StationTails, TailMoments, Tails, YearTails
 from tropocert.stages.extremes.band import DRAWN_PERIODS_YEARS, return_points
-from tropocert.stages.extremes.summary import ModelSummary
+from tropocert.stages.extremes.summary import ExtremesSummary
 from tropocert.times import DAY_S, day_of_year, iso_date, year_of
 
 LARGEST_A_YEAR = 10
 _SIDES = ("negative", "positive")
 
 
-def tails(stations: Mapping[str, ModelSummary], rules: Rules, cutoff_m: float) -> tuple[Json, Json, Json]:
+def tails(
+    stations: Mapping[str, ExtremesSummary], rules: BandRules, cutoff_m: float
+) -> tuple[Tails, Json, Json]:
     """The document's part, the tables' rows by name, and the lines to draw. `stations` must not be empty."""
     records = [summary.components["total"] for summary in stations.values()]
     days = joined([record.days for record in records])
     keys = np.repeat(np.arange(len(records)), [len(record.days.day) for record in records])
     sizes_m = {"negative": -days.min_m, "positive": days.max_m}
-    by_station: list[Json] = [
-        {"station": key, **{side: int(summary.beyond[side].count.sum()) for side in _SIDES}}
+    by_station: list[StationTails] = [
+        {
+            "station": key,
+            "negative": int(summary.beyond["negative"].count.sum()),
+            "positive": int(summary.beyond["positive"].count.sum()),
+        }
         for key, summary in stations.items()
     ]
     by_year, by_day = _counts(stations)
     year = days.year
-    years, largest = [], []
+    years: list[YearTails] = []
+    largest = []
     for value in np.unique(year).tolist():
         rows = year == value
-        counts = {side: by_year[side].get(value, 0) for side in _SIDES}
-        years.append({"year": value, **asdict(moments(days.select(rows))), **counts})
+        counts = [by_year[side].get(value, 0) for side in _SIDES]
+        years.append({"year": value, **_moments(days.select(rows), *counts)})
         largest += _largest(days, np.flatnonzero(rows), sizes_m, keys, list(stations))
     complete = calendar_years(days, rules.season_coverage).complete
-    families: list[Json] = []
+    families: list[Family] = []
     family_lines = {}
     if len(complete) >= rules.min_years:
         for side, size_m in sizes_m.items():
@@ -49,15 +56,14 @@ def tails(stations: Mapping[str, ModelSummary], rules: Rules, cutoff_m: float) -
             families += _families(side, fits, float(size_m.max()), rules, cutoff_m)
             levels_m = {fit.family: fit.gev.level(DRAWN_PERIODS_YEARS).round(4) for fit in fits}
             family_lines[side] = return_points(extremes_m) | {"levels": levels_m}
-    document = {
-        **asdict(moments(days)),
-        **{side: sum(by_year[side].values()) for side in _SIDES},
+    document: Tails = {
+        **_moments(days, *(sum(by_year[side].values()) for side in _SIDES)),
         "min_m": float(days.min_m.min()),
         "max_m": float(days.max_m.max()),
         "years": years,
         "stations": sorted(
             (row for row in by_station if row["negative"] or row["positive"]),
-            key=lambda row: -sum(row[side] for side in _SIDES),
+            key=lambda row: -row["negative"] - row["positive"],
         ),
         "complete_years": complete,
         "families": families,
@@ -84,7 +90,12 @@ def tails(stations: Mapping[str, ModelSummary], rules: Rules, cutoff_m: float) -
     return document, tables, plot
 
 
-def _counts(stations: Mapping[str, ModelSummary]) -> tuple[dict[str, dict[int, int]], ...]:
+def _moments(days: Daily, negative: int, positive: int) -> TailMoments:
+    of = moments(days)
+    return {"n": of.n, "mean_m": of.mean_m, "sigma_m": of.sigma_m, "negative": negative, "positive": positive}
+
+
+def _counts(stations: Mapping[str, ExtremesSummary]) -> tuple[dict[str, dict[int, int]], ...]:
     """Samples beyond the cut-off on each side: by year, and by day of the year."""
     by_year, by_day = {}, {}
     for side in _SIDES:
@@ -120,9 +131,8 @@ def _largest(days: Daily, rows: Ints, sizes_m: dict[str, Floats], keys: Ints, na
 
 
 def _families(
-    side: str, fits: list[FamilyFit], observed_m: float, rules: Rules, cutoff_m: float
-) -> list[Json]:
-    """In sizes, so positive on both sides. A period is None where the fit says that the size never occurs."""
+    side: str, fits: list[FamilyFit], observed_m: float, rules: BandRules, cutoff_m: float
+) -> list[Family]:
     best = min(fits, key=lambda fit: fit.aic, default=None)
     return [
         {
