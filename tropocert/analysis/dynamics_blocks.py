@@ -43,7 +43,7 @@ class Blocks:
 
 
 @dataclass(frozen=True)
-class Layout:
+class BlockLayout:
     by_interval: list[Blocks]
     #: The weeks that have samples, but too few or too far apart for a spectrum, and those samples.
     weeks_unused: int
@@ -62,7 +62,7 @@ def week_start_s(time_s: Ints) -> Ints:
     return time_s - (time_s - _A_MONDAY_S) % BLOCK_S
 
 
-def layout(time_s: Ints, max_missing_share: float) -> Layout:
+def layout(time_s: Ints, max_missing_share: float) -> BlockLayout:
     """Each week takes the shortest of its own intervals at which at most that share of epochs is missing.
 
     `time_s` must ascend and have an epoch.
@@ -88,7 +88,7 @@ def layout(time_s: Ints, max_missing_share: float) -> Layout:
         )
         for interval_s, found in sorted(weeks.items())
     ]
-    return Layout(by_interval, len(unused), sum(unused))
+    return BlockLayout(by_interval, len(unused), sum(unused))
 
 
 def _week(time_s: Ints, first_row: int, start_s: int, max_missing_share: float) -> _Week | None:

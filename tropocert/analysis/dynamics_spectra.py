@@ -31,13 +31,19 @@ class Peaks:
         return Peaks(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
-def densities(values_m: Floats, interval_s: float) -> Floats:
-    """The two-sided density of each row, in m²/Hz, from zero frequency up. The row's mean is left in."""
+def densities(values_m: Floats, interval_s: float, share: Floats | None = None) -> Floats:
+    """The two-sided density of each row, in m²/Hz, from zero frequency up. The row's mean is left in.
+
+    The straight line across a gap has no power at high frequencies. Dividing by the `share` of each row that
+    was measured makes up for that.
+    """
     count = values_m.shape[-1]
     hann = np.sin(np.pi * np.arange(count) / count) ** 2
     transform = fft.rfft(values_m * (hann * np.sqrt(8 / 3 * interval_s / count)), overwrite_x=True)
     density_m2_hz: Floats = np.square(transform.real)
     density_m2_hz += np.square(transform.imag)
+    if share is not None:
+        density_m2_hz[share < 1] /= share[share < 1, None]
     return density_m2_hz
 
 

@@ -118,7 +118,7 @@ def slant_sigma_m(
 def mapped_sigma_m(
     zenith_m: Mapping[str, Floats | float], hydrostatic_mapping: Floats, wet_mapping: Floats
 ) -> Floats:
-    """From the σ of the "hydrostatic" and the "wet" part, or of the "total", which takes the larger mapping."""
+    """From the σ of "hydrostatic" and "wet", or of "total", which takes the larger mapping."""
     if "total" in zenith_m:
         return np.asarray(zenith_m["total"] * np.maximum(hydrostatic_mapping, wet_mapping))
     return slant_sigma_m(zenith_m["hydrostatic"], zenith_m["wet"], hydrostatic_mapping, wet_mapping)

@@ -1,6 +1,157 @@
 """The dynamics stage's part of results.json."""
 
-from tropocert.arrays import Json
+from typing import NotRequired
 
-Dynamics = Json
-ModelDynamics = Json
+from tropocert.results.base import Closed, Pair
+from tropocert.results.bounds_dynamics import GaussMarkovBound, SecondOrderBound
+
+
+class Gallon2020(Closed):
+    source: str
+    data: str
+    mops: GaussMarkovBound
+    gauss_markov: GaussMarkovBound
+    second_order: SecondOrderBound
+
+
+class Dynamics(Closed):
+    block_s: int
+    fewest_blocks: int
+    longest_interval_s: int
+    longest_lag_s: int
+    front_window_s: int
+    gallon2020: Gallon2020
+
+
+class SettingBlock(Closed):
+    station: str
+    block_start: str | None
+    """Null if the station's whole record decides."""
+    frequency_hz: float | None
+    """Null if the variance decides, and not the spectrum."""
+    under_review: NotRequired[bool]
+
+
+class ProcessMargin(Closed):
+    margin_db: float | None
+    stations_outside: int | None
+    set_by: list[SettingBlock]
+
+
+class JudgedGaussMarkov(GaussMarkovBound, ProcessMargin):
+    pass
+
+
+class JudgedSecondOrder(SecondOrderBound, ProcessMargin):
+    pass
+
+
+class ProcessComparisons(Closed):
+    mops: JudgedGaussMarkov
+    gallon_gauss_markov: JudgedGaussMarkov
+    gallon_second_order: JudgedSecondOrder
+
+
+class FilterValues(Closed):
+    """The Gauss–Markov model at the shortest sampling interval."""
+
+    interval_s: int
+    transition: float
+    process_variance_m2: float
+    process_density_m2_s: float
+    largest_bias_m: float
+    bias_covered_s: float | None
+
+
+class FittedProcesses(Closed):
+    """Null or empty where there are too few blocks."""
+
+    gauss_markov: JudgedGaussMarkov | None
+    second_order: JudgedSecondOrder | None
+    without_fronts: GaussMarkovBound | None
+    filter: FilterValues | None
+    comparisons: ProcessComparisons | None
+    sigma_by_tau: list[GaussMarkovBound]
+
+
+class StationDynamics(Closed):
+    n: int
+    mean_m: float
+    std_m: float
+    blocks: int
+    weeks_unused: int
+    fronts: int
+    sigma_m: float | None
+    tau_s: float | None
+
+
+class BlockCounts(Closed):
+    used: int
+    filled: int
+    flagged: int
+
+
+class IntervalBlocks(BlockCounts):
+    interval_s: int
+    stations: int
+
+
+class NetworkBlocks(BlockCounts):
+    weeks_unused: int
+    samples: int
+    samples_unused: int
+    stations_without: list[str]
+    by_interval: list[IntervalBlocks]
+
+
+class FrontRecord(Closed):
+    station: str
+    epoch: str
+    step_m: float
+
+
+class Fronts(Closed):
+    count: int
+    in_unused_weeks: int
+    largest: list[FrontRecord]
+
+
+class Autocorrelation(Closed):
+    days: int
+    tau_lower_s: float | None
+    lower_holds_to_s: int | None
+    tau_upper_s: float | None
+
+
+class LatitudeBin(Closed):
+    lat_min_deg: float
+    lat_max_deg: float
+    stations: int
+    mean_m: float
+    std_m: float
+    model_minus_gpt2w_m: float | None
+
+
+class TableEffect(Pair):
+    bias_rms_m: float
+    rms_m: float
+
+
+class Recalibration(Closed):
+    stations: int
+    stations_alone: int
+    before: TableEffect
+    in_sample: TableEffect
+    out_of_sample: TableEffect
+
+
+class ByLatitude(Closed):
+    latitude_bins: list[LatitudeBin]
+    recalibration: Recalibration | None
+
+
+class ModelDynamics(FittedProcesses, ByLatitude):
+    stations: dict[str, StationDynamics]
+    blocks: NetworkBlocks
+    fronts: Fronts
+    autocorrelation: Autocorrelation | None

@@ -9,17 +9,21 @@ import numpy as np
 from tropocert.analysis.dynamics_latitude import bias_table
 from tropocert.analysis.paired import Constraints, round_up
 from tropocert.analysis.paired_hull import QuantilePoints
-from tropocert.arrays import Floats, Json
+from tropocert.arrays import Floats
 from tropocert.evidence.checks import Check
+from tropocert.results.dynamics import ByLatitude, Recalibration, TableEffect
 from tropocert.stages.base import Network
 from tropocert.stages.bounds.summary import FEWEST_SAMPLES, Fit
-from tropocert.stages.dynamics.summary import Record
+from tropocert.stages.dynamics.summary import DynamicsSummary
 from tropocert.text import counted
 
 
 def by_latitude(
-    network: Network, records: Mapping[str, Record], fits: Mapping[str, Fit], gpt2w: Mapping[str, Record]
-) -> Json:
+    network: Network,
+    records: Mapping[str, DynamicsSummary],
+    fits: Mapping[str, Fit],
+    gpt2w: Mapping[str, DynamicsSummary],
+) -> ByLatitude:
     """From the stations that have a bound of their own. `gpt2w` gives the paper's version of the table."""
     keys = [key for key, record in records.items() if record.n >= FEWEST_SAMPLES]
     if not keys:
@@ -30,13 +34,18 @@ def by_latitude(
     # Means over different epochs cannot be compared.
     gpt2w_m = [gpt2w[k].mean_m if k in gpt2w and gpt2w[k].n == records[k].n else np.nan for k in keys]
     above_gpt2w_m = np.bincount(table.row, mean_m - gpt2w_m) / table.stations
-    names = ["lat_min_deg", "lat_max_deg", "stations", "mean_m", "std_m"]
-    columns = {name: getattr(table, name).tolist() for name in names}
-    columns["model_minus_gpt2w_m"] = [None if np.isnan(value) else value for value in above_gpt2w_m.tolist()]
     points = [fits[key].points for key in keys]
     return {
         "latitude_bins": [
-            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+            {
+                "lat_min_deg": float(table.lat_min_deg[row]),
+                "lat_max_deg": float(table.lat_max_deg[row]),
+                "stations": int(table.stations[row]),
+                "mean_m": float(table.mean_m[row]),
+                "std_m": float(table.std_m[row]),
+                "model_minus_gpt2w_m": None if np.isnan(above_m) else above_m,
+            }
+            for row, above_m in enumerate(above_gpt2w_m.tolist())
         ],
         "recalibration": {
             "stations": len(keys),
@@ -48,7 +57,7 @@ def by_latitude(
     }
 
 
-def _effect(points: list[QuantilePoints], mean_m: Floats, std_m: Floats, correction_m: Floats) -> Json:
+def _effect(points: list[QuantilePoints], mean_m: Floats, std_m: Floats, correction_m: Floats) -> TableEffect:
     """A shift moves a quantile plot's hull whole, so the bounds are exact."""
     bounds = [
         Constraints.paired(QuantilePoints(part.residual_m - shift_m, part.z)).minimum_bias().bound
@@ -63,7 +72,7 @@ def _effect(points: list[QuantilePoints], mean_m: Floats, std_m: Floats, correct
     }
 
 
-def recalibration_finding(model: str, effect: Json | None) -> Check:
+def recalibration_finding(model: str, effect: Recalibration | None) -> Check:
     name = f"{model}.dynamics.latitude_table"
     claim = "A table of bias by latitude lowers the bias at stations that it was not made from"
     criterion = "the RMS of the stations' means falls, each corrected by a table made without it"

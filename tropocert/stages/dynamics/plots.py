@@ -12,14 +12,14 @@ from tropocert.analysis.dynamics_fronts import BIN_S
 from tropocert.analysis.dynamics_models import Process, least_sigma_m
 from tropocert.analysis.dynamics_spectra import Peaks, band_means
 from tropocert.arrays import Floats, Json
-from tropocert.stages.dynamics.summary import Front, Record, Spectra
+from tropocert.stages.dynamics.summary import DynamicsSummary, Front, Spectra
 
 _MOST_STATION_LINES = 24
 _TAU_S = np.geomspace(600, 1e7, 64)
 _CURVE_POINTS = 36
 
 
-def by_interval(records: Iterable[Record]) -> dict[int, list[Spectra]]:
+def by_interval(records: Iterable[DynamicsSummary]) -> dict[int, list[Spectra]]:
     parts: dict[int, list[Spectra]] = {}
     for record in records:
         for part in record.spectra:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tropocert.analysis import dynamics_correlation as correlation
-from tropocert.analysis.dynamics_blocks import BLOCK_DAYS, BLOCK_S, Blocks, Layout, layout, week_start_s
+from tropocert.analysis.dynamics_blocks import BLOCK_DAYS, BLOCK_S, BlockLayout, Blocks, layout, week_start_s
+from tropocert.analysis.dynamics_contact import Demand
 from tropocert.analysis.dynamics_correlation import Correlations, daily_correlations
 from tropocert.analysis.dynamics_fronts import BIN_S, Steps, steps
 from tropocert.analysis.dynamics_models import GaussMarkov, tightest_gauss_markov
@@ -66,7 +67,7 @@ class Front:
 
 
 @dataclass(frozen=True)
-class Record:
+class DynamicsSummary:
     """One model's screened residuals at one station."""
 
     n: int
@@ -86,18 +87,20 @@ class Record:
     def blocks(self) -> int:
         return sum(part.blocks for part in self.spectra)
 
-    def largest_rms(self) -> tuple[float, int | None]:
-        """What σ must reach, and the start of the block that demands it, unless the whole record does."""
-        return _largest_rms(self.n, self.mean_m, self.std_m, self.spectra)
+    def demand(self) -> Demand:
+        peaks = joined([part.peaks for part in self.spectra]) if self.spectra else None
+        return Demand(peaks, *_largest_rms(self.n, self.mean_m, self.std_m, self.spectra))
 
 
-def of_model(summaries: Mapping[str, Mapping[str, Record]], model: str) -> dict[str, Record]:
+def of_model(
+    summaries: Mapping[str, Mapping[str, DynamicsSummary]], model: str
+) -> dict[str, DynamicsSummary]:
     return {key: summary[model] for key, summary in summaries.items() if model in summary}
 
 
-def summarise(station: Station, study: Study) -> dict[str, Record]:
+def summarise(station: Station, study: Study) -> dict[str, DynamicsSummary]:
     records = {}
-    laid_out_s, weeks = np.empty(0, np.int64), Layout([], 0, 0)
+    laid_out_s, weeks = np.empty(0, np.int64), BlockLayout([], 0, 0)
     for model, residuals in station.residuals.items():
         if not len(residuals.time_s):
             continue
@@ -107,7 +110,7 @@ def summarise(station: Station, study: Study) -> dict[str, Record]:
     return records
 
 
-def _record(residuals: Residuals, weeks: Layout, settings: DynamicsSettings) -> Record:
+def _record(residuals: Residuals, weeks: BlockLayout, settings: DynamicsSettings) -> DynamicsSummary:
     count, mean_m, std_m = len(residuals.time_s), residuals.total_m.mean(), residuals.total_m.std()
     changes = steps(residuals.time_s, residuals.total_m)
     fronts = changes.fronts(settings.front_step_m)
@@ -119,7 +122,7 @@ def _record(residuals: Residuals, weeks: Layout, settings: DynamicsSettings) -> 
     if sum(part.blocks for part in spectra) >= FEWEST_BLOCKS:
         floor_m, _ = _largest_rms(count, mean_m, std_m, spectra)
         own = tightest_gauss_markov(joined([part.peaks for part in spectra]), floor_m)
-    return Record(
+    return DynamicsSummary(
         n=count,
         mean_m=float(mean_m),
         std_m=float(std_m),
@@ -139,9 +142,7 @@ def _spectra(blocks: Blocks, residuals: Residuals, front_weeks_s: Ints, max_miss
     epochs = values_m.shape[1]
     missing = np.count_nonzero(blocks.missing.reshape(-1, epochs // BLOCK_DAYS), axis=1)
     share = 1 - missing.reshape(-1, BLOCK_DAYS).sum(axis=1) / epochs
-    # A straight line has no power at high frequencies. Dividing by the share measured makes up for that.
-    density_m2_hz = densities(values_m, interval_s)
-    density_m2_hz[share < 1] /= share[share < 1, None]
+    density_m2_hz = densities(values_m, interval_s, share)
     highest = envelope(density_m2_hz, interval_s, start_s, BLOCK_S)
     calm = ~np.isin(start_s, front_weeks_s)
     square_m2 = np.einsum("ij,ij->i", values_m, values_m) / epochs

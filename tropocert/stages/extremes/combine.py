@@ -81,7 +81,7 @@ def combine(network: Network, earlier: Earlier) -> Contribution:
             document["tails"], more, plots["tails"][model] = tails(stations, rules, settings.cutoff_m)
             tables |= more
         own.models[model] = {"extremes": document}
-        own.add_tables(model, {name: rows for name, rows in tables.items() if rows})
+        own.add_tables(model, tables)
         own.findings.append(_trial_finding(model, bands, rules))
         own.findings += filter(None, [slant_finding(network, model, bands, stations)])
         own.warnings += filter(None, [_widening_warning(title, bands), slant_warning(title, bands)])

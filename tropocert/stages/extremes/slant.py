@@ -97,7 +97,7 @@ def slant_finding(
 
 
 def _by_latitude(bands: Sequence[BandResults]) -> list[tuple[BandResults, dict[str, BandModel]]]:
-    """Each total band, with the models that give its slant σ: the two parts, if they cover all its stations."""
+    """Each total band, with the models of its slant σ: the two parts, if they cover all its stations."""
     chosen = []
     for total in bands:
         if total["component"] == "total" and total["bsm"]:
