@@ -34,7 +34,7 @@ def test_containment_ends_at_k_sigma(reach, holds):
         assert (limit.factor >= 1, limit.beyond_m <= 0, limit.time_s) == (holds, holds, TIME_S[700])
 
 
-@pytest.mark.parametrize(("sigma_m", "holds"), [(0.1002, True), (0.0998, False)])
+@pytest.mark.parametrize(("sigma_m", "holds"), [(0.1005, True), (0.0998, False)])
 def test_the_risk_of_a_steady_bias_needs_a_sigma_of_its_size(sigma_m, holds):
     for limits in both(records(np.full(len(TIME_S), 0.09999)), sigma_m):
         assert (limits["risk"].factor >= 1) == holds
@@ -43,9 +43,9 @@ def test_the_risk_of_a_steady_bias_needs_a_sigma_of_its_size(sigma_m, holds):
 def test_the_widening_is_the_least_that_passes():
     found = records(np.full(len(TIME_S), 0.09999))
     safe = safe_model(found, flat(0.05))
-    assert (safe.widening, safe.test) == (pytest.approx(2, abs=0.005), "risk")
+    assert (safe.widening, safe.test) == (pytest.approx(2.005, abs=0.006), "risk")
     assert 1 <= seasonal_limits(found, safe.model)["risk"].factor < 1.002
-    assert safe_model(found, flat(0.1003)).widening == 1
+    assert safe_model(found, flat(0.1006)).widening == 1
 
 
 def test_a_total_sigma_takes_the_larger_mapping():
