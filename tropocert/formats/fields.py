@@ -20,6 +20,7 @@ from tropocert.times import DAY_S
 NO_DELAY = "no delay value"
 CUT_SHORT = "The file is cut short: download it again."
 GPS_TIME = "Epochs are in a GNSS time scale and are kept as written, under a minute from UTC."
+FLAGGED = "The producer marks some delays as poor. They are kept, and screening takes the mark as evidence."
 #: From below the Dead Sea to above Everest.
 HEIGHTS_M = (-600.0, 9000.0)
 #: From the summit of Everest to a tropical shore, with room for a solution that has gone wrong.
@@ -116,14 +117,21 @@ def add_delays(
     sigma: ArrayLike | None,
     per_metre: tuple[float, float],
     sites: Mapping[str, Site | None],
+    poor: ArrayLike = (),
 ) -> None:
-    """Add rows in the file's own units: `per_metre` of them make a metre of delay, and of its sigma."""
+    """Add rows in the file's own units: `per_metre` of them make a metre of delay, and of its sigma.
+
+    Rows that their producer marks as `poor` are kept, with 1 in the column `flagged` for screening to weigh.
+    """
     times, totals = np.asarray(time_s, np.int64), np.asarray(total, float)
     columns = {"ztd_m": totals / per_metre[0]}
     if sigma is not None:
         sigmas = np.asarray(sigma, float)
         columns["sigma_m"] = np.where(sigmas >= 0, sigmas / per_metre[1], np.nan)
     used = is_delay(totals)
+    if np.any(poor):
+        columns["flagged"] = np.asarray(poor, float)
+        reading.notes += [FLAGGED] * (FLAGGED not in reading.notes)
     reading.rows_read += len(times)
     set_aside(reading, NO_DELAY, len(times) - np.count_nonzero(used))
     for first, rows in rows_by_station(stations, used):

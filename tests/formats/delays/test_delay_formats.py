@@ -1,5 +1,7 @@
 """SuomiNet, COST-716, Bernese and GipsyX."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -62,6 +64,12 @@ def test_cost_716_must_be_whole():
     assert "not closed" in refusal(COST[:-102])
     assert "promises 4 samples but has 3" in refusal(COST.replace("\n   3\n", "\n   4\n"))
     assert len(rows(read(COST.replace("\n   3\n", "\n-999\n")))) == 2
+
+
+@pytest.mark.parametrize(("word", "flagged"), [("00000044", [0, 1]), ("00000029", []), ("FFFFFFFF", [])])
+def test_cost_716_keeps_a_poor_delay_with_its_flag(word, flagged):
+    marked = re.sub(r"\w{8}(?= 2302.5)", word, COST)
+    assert list(read(marked).series[0].columns.get("flagged", [])) == flagged
 
 
 def test_bernese_takes_the_total_and_the_middle_of_a_span():

@@ -22,13 +22,16 @@ ROLES: tuple[Role, ...] = ("delay",)
 _START = re.compile(r"^COST-716 +V", re.MULTILINE)
 _FIRST_EPOCH = re.compile(r" *(\d\d?)-([A-Za-z]{3})-(\d{4}) (\d\d):(\d\d):(\d\d)")
 _RULE = "-" * 10
+#: A sample: hour, minute, second and the word of flags, which is hexadecimal.
+_SAMPLE = re.compile(r" *\d\d? +\d\d? +\d\d? +\w+ ")
+_POOR_DELAY, _NO_FLAGS = 0x40, 0x8000_0000
 
 
 class _Section(NamedTuple):
     station: str
     site: Site | None
-    #: (time_s, delay, sigma), in millimetres.
-    samples: list[tuple[int, float, float]]
+    #: (time_s, delay, sigma, whether it is marked as poor), in millimetres.
+    samples: list[tuple[int, float, float, bool]]
 
 
 class _Lines(Iterator[str]):
@@ -42,6 +45,13 @@ class _Lines(Iterator[str]):
             raise StopIteration
         self.at += 1
         return self.lines[self.at - 1]
+
+    def skip_slants(self, most: int) -> None:
+        """Ginan counts the satellites that it tracked but writes fewer, so the count is only a limit."""
+        for line in self.lines[self.at : self.at + most]:
+            if _SAMPLE.match(line) or line.startswith(_RULE):
+                break
+            self.at += 1
 
 
 def sniff(head: str, document: Document) -> bool:
@@ -69,9 +79,15 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     if not sections:
         raise InputError("no line begins 'COST-716'", document.name, cure="Check the source's `format`.")
     for station, site, samples in sections:
-        time_s, total, sigma = np.reshape(samples, (-1, 3)).T
-        add_delays(reading, station, time_s, total, sigma, (1000, 1000), {station: site})
+        time_s, total, sigma, poor = np.reshape(samples, (-1, 4)).T
+        add_delays(reading, station, time_s, total, sigma, (1000, 1000), {station: site}, poor)
     return reading
+
+
+def _is_poor(word: str) -> bool:
+    if not re.fullmatch(r"[0-9A-Fa-f]{1,8}", word):
+        raise ValueError(f"'{word[:20]}' is not a hexadecimal word of flags")
+    return int(word, 16) & (_POOR_DELAY | _NO_FLAGS) == _POOR_DELAY
 
 
 def _section(lines: _Lines) -> _Section:
@@ -95,9 +111,8 @@ def _section(lines: _Lines) -> _Section:
         time_s = epoch_s(*day, *map(whole, words[:3]))
         # Samples give only the time of day, so one that falls far back has passed midnight.
         last_s = time_s + DAY_S * max(0, -((time_s - last_s + 3600) // DAY_S))
-        samples.append((last_s, number(words[4]), number(words[5])))
-        for _ in range(whole(next(lines).strip())):
-            next(lines)
+        samples.append((last_s, number(words[4]), number(words[5]), _is_poor(words[3])))
+        lines.skip_slants(whole(next(lines).strip()))
     if promised >= 0 and promised != len(samples):
         raise ValueError(f"{station} promises {promised:g} samples but has {len(samples)}")
     return _Section(station, site_at(station, *position), samples)
