@@ -41,7 +41,9 @@ _SEM_FIELDS = (
 _SEM_SEMICIRCLES = ("inclination_rad", "node_rate_rad_s", "node_rad", "perigee_rad", "mean_anomaly_rad")
 _SEM_REFERENCE_INCLINATION_RAD = 0.3 * math.pi
 _SEM_START = re.compile(r"\s*\d{1,3}\b[^\n]*\n *\d{1,4} +\d{1,6}\s*\n(\s*\d+ *\r?\n){3} *\S+[eEdD][-+]\d+ ")
-_TURN = 2 * math.pi + 1e-3
+_TURN = 2 * math.pi
+#: Almanacs made from two-line elements add the Earth's turning to the node, up to seven turns in a week.
+_ANGLES = ("node_rad", "perigee_rad", "mean_anomaly_rad")
 #: Wide enough for any navigation satellite; they catch degrees for radians and an axis for its root.
 _RANGES = {
     "prn": (0, 999),
@@ -51,10 +53,10 @@ _RANGES = {
     "root_a": (2550, 8192),
     "eccentricity": (0, 0.8),
     "inclination_rad": (-math.pi, math.pi),
-    "node_rad": (-2 * _TURN, 2 * _TURN),
+    "node_rad": (-9 * _TURN, 9 * _TURN),
     "node_rate_rad_s": (-1e-5, 1e-5),
-    "perigee_rad": (-2 * _TURN, 2 * _TURN),
-    "mean_anomaly_rad": (-2 * _TURN, 2 * _TURN),
+    "perigee_rad": (-9 * _TURN, 9 * _TURN),
+    "mean_anomaly_rad": (-9 * _TURN, 9 * _TURN),
 }
 _WHOLE = ("prn", "health", "week")
 _CUT_SHORT = "The file may be cut short: download it again."
@@ -73,6 +75,7 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     records = list(parse(text.splitlines(), document.name))
     _check(records, document.name)
     columns = {field: np.array([values[field] for _, values in records]) for field in _RANGES}
+    columns |= {field: np.fmod(columns[field], _TURN) for field in _ANGLES}
     prn, health, week = (columns.pop(field).astype(np.int64) for field in _WHOLE)
     almanac = Almanac(prn, health, week, semi_major_axis_m=columns.pop("root_a") ** 2, **columns)
     notes = [f"{layout} layout"]

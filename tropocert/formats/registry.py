@@ -7,20 +7,26 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from tropocert.errors import InputError
-from tropocert.formats import almanac, decoding
+from tropocert.formats import almanac, averages, decoding, strangers
 from tropocert.formats.base import Document, Reading, ReadOptions, Role
 from tropocert.formats.delays import (
     bernese_trp,
     cost716,
+    csrs_pos,
+    gamit_met,
     gipsyx_tdp,
+    pride_ztd,
+    rtklib_stat,
     sinex,
     sinex_tro,
     sinex_tro_batch,
     suominet,
 )
-from tropocert.formats.fields import check_magnitude
+from tropocert.formats.fields import base_name, check_magnitude
 from tropocert.formats.profiles import readers as reference_readers
+from tropocert.formats.stations import bernese_crd, ellipsoidal_list, ghcnh_stations, ngl_holdings, pride_pos
 from tropocert.formats.tables import table
+from tropocert.formats.weather import dwd_metadata, rinex_met
 from tropocert.formats.weather import readers as weather_readers
 from tropocert.text import suggestion
 
@@ -35,30 +41,11 @@ WEB_PAGE = re.compile(
     r"(?i)\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html|head|body|!--|title|h1|script|meta)"
 )
 _LOGIN = "The server probably sent a login or error page. Check the login, and download the file again."
-_SAVE_AS = "Save it as xlsx or CSV."
-#: Files that are never data for us, by their first bytes: (what it is, the cure).
-_STRANGERS = {
-    b"version https://git-lfs": ("a Git LFS pointer, not the data", "Run `git lfs pull`."),
-    b"\xd0\xcf\x11\xe0": ("an xls workbook, or one with a password", _SAVE_AS),
-    b"%PDF": ("a PDF document", "Leave it out of the source's `paths`."),
-    b"7z\xbc\xaf": ("a 7z archive", "Unpack it, or pack it as zip or tar.gz."),
-    b"Rar!\x1a": ("a RAR archive", "Unpack it, or pack it as zip or tar.gz."),
-    b"\x28\xb5\x2f\xfd": ("compressed with Zstandard", "Unpack it, or compress it with gzip."),
-    b"PAR1": ("a Parquet file", "Save it as CSV."),
-}
-#: Files that belong elsewhere in a study, by their first lines.
-_COMPANIONS = {
-    r"% *lat +lon +p:a0": ("a GPT grid, not data", "Name it under [grids] in the study file."),
-    r"(?ms).*^\[\[reference\]\]": ("a study file, not data", "Give it to `tropocert run`."),
-    r"coefficient,n,m,cos_A0,": (
-        "the table of VMF3 coefficients, not data",
-        "Name it under [grids] in the study file.",
-    ),
-    r" *90\.00 +-90\.00(?: +[\d.]+){4} *\n(?: +-?\d+){10}": (
-        "the heights of a VMF grid",
-        "Name it as the `orography` of the grid's source.",
-    ),
-}
+#: A program's own file is never read by `columns`, which could take a part of the delay for the whole.
+_NEVER_TABLES: tuple[Reader, ...] = (
+    *(sinex_tro, sinex, cost716, pride_ztd, rtklib_stat, gamit_met, csrs_pos),
+    rinex_met,
+)
 
 
 class Reader(Protocol):
@@ -83,8 +70,10 @@ READERS: dict[str, Reader] = {
     reader.FORMAT: reader
     for reader in (
         *(sinex_tro, sinex, suominet, cost716, bernese_trp, gipsyx_tdp),
+        *(pride_ztd, rtklib_stat, gamit_met, csrs_pos),
         *weather_readers.READERS,
         *reference_readers.READERS,
+        *(bernese_crd, ngl_holdings, ellipsoidal_list, ghcnh_stations, pride_pos),
         almanac,
         table,
     )
@@ -99,6 +88,8 @@ def identify(document: Document, options: ReadOptions | None = None) -> Identity
     """
     options = options or ReadOptions()
     reader = _reader(document, options)
+    if reader is rinex_met:
+        return Identity(reader.FORMAT, rinex_met.roles(document, options))
     return Identity(reader.FORMAT, table.roles(document, options) if reader is table else reader.ROLES)
 
 
@@ -108,8 +99,28 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
         holds = " and ".join(_ROLE_NOUNS[other] for other in reader.ROLES)
         cause = f"this {reader.FORMAT} file holds {holds}, not {_ROLE_NOUNS[role]}"
         raise InputError(cause, document.name, cure="List it under another key of the study file.")
-    reading = reader.read(document, role, options)
+    try:
+        reading = reader.read(document, role, options)
+    except InputError as error:
+        if error.line and options.format and reader is not table and not _fits(reader, document):
+            cure = f"The file does not begin as a {reader.FORMAT} file does: check the source's `format`."
+            raise InputError(error.cause, error.file, error.line, cure) from None
+        raise
     check_magnitude(reading, document.name)
+    return _with_means_marked(reading, document, options) if role == "delay" else reading
+
+
+def _fits(reader: Reader, document: Document) -> bool:
+    return reader.sniff(decoding.head(document), document)
+
+
+def _with_means_marked(reading: Reading, document: Document, options: ReadOptions) -> Reading:
+    averages.mark_means(
+        reading,
+        lambda: "\n".join(
+            [base_name(document), *map(str, options.columns.values()), decoding.head(document)]
+        ),
+    )
     return reading
 
 
@@ -118,10 +129,13 @@ def read_many(documents: Sequence[Document], role: Role, options: ReadOptions) -
     plain: Sequence[Reading | None] = [None] * len(documents)
     if role == "delay" and options.format in (None, sinex_tro.FORMAT) and not options.encoding:
         plain = sinex_tro_batch.read_plain(documents)
-    return [
-        reading or _attempt(document, role, options)
+    readings = [
+        _with_means_marked(reading, document, options) if reading else _attempt(document, role, options)
         for document, reading in zip(documents, plain, strict=True)
     ]
+    if role == "weather" and not options.utc_offset_h:
+        dwd_metadata.convert_to_utc(documents, readings)
+    return readings
 
 
 def _attempt(document: Document, role: Role, options: ReadOptions) -> Reading | InputError:
@@ -143,18 +157,14 @@ def _reader(document: Document, options: ReadOptions) -> Reader:
         if (named := READERS.get(options.format.lower())) is None:
             cure = suggestion(options.format, READERS)
             raise InputError(f"'{options.format}' is not a known `format`", document.name, cure=cure)
-    elif options.columns and not head.startswith("%="):
-        named = None
     else:
-        named = next((reader for reader in READERS.values() if reader.sniff(head, document)), None)
+        candidates = _NEVER_TABLES if options.columns else READERS.values()
+        named = next((reader for reader in candidates if reader.sniff(head, document)), None)
         if named:
             return named
     if WEB_PAGE.match(head) and not (named and named.sniff(head, document)):
         raise InputError("this is a web page, not data", document.name, cure=_LOGIN)
-    for mark, (what, cure) in _STRANGERS.items():
-        if document.data.startswith(mark):
-            raise InputError(f"this is {what}", document.name, cure=cure)
-    for pattern, (what, cure) in _COMPANIONS.items():
-        if not named and not options.columns and re.match(pattern, head):
-            raise InputError(f"this is {what}", document.name, cure=cure)
+    strangers.refuse_binary(document)
+    if not named and not options.columns:
+        strangers.refuse_text(document, head)
     return named or table

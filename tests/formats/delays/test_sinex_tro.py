@@ -129,15 +129,74 @@ def test_nine_character_names_and_many_stations():
     ]
 
 
-@pytest.mark.parametrize(
-    ("xyz", "expected"), [(XYZ, (0, 90, 100)), ("0.000 0.000 0.000", (-0.21, -78.5, 2900.5))]
-)
-def test_geocentric_coordinates_come_before_the_approximate_ones(xyz, expected):
-    blocks = (
-        "+SITE/ID\n ABCD  A 12345M001 P Pier 12                281 30  0.0  -0 12 36.0  2900.5\n-SITE/ID\n"
+def placed_twice(rough, xyz=XYZ, label=""):
+    return sinex_tro(
+        blocks=f"+SITE/ID\n{label} ABCD  A 12345M001 P Pier 12               {rough}\n-SITE/ID\n"
         f"+TROP/STA_COORDINATES\n ABCD  A    1 P {xyz} IGS14\n-TROP/STA_COORDINATES\n"
     )
-    assert place(read(sinex_tro(blocks=blocks)).series[0].site)[1:4] == expected
+
+
+@pytest.mark.requirement("FMT-2")
+@pytest.mark.parametrize(
+    ("rough", "note"),
+    [
+        ("  90  0  1.0   0  0  1.0   101.0", ""),
+        ("  90  0  1.0   0  0  1.0     0.0", ""),
+        ("  90 20  0.0   0  0  1.0   100.0", "over 1 km or 10 m"),
+        ("  90  0  0.0   0  0  1.0   140.0", "over 1 km or 10 m"),
+        ("   0.000000  90.000000   100.000", "swapped"),
+    ],
+)
+def test_geocentric_coordinates_come_before_the_approximate_ones(rough, note):
+    reading = read(placed_twice(rough))
+    assert place(reading.series[0].site)[1:4] == (0, 90, 100)
+    assert [note in one for one in reading.notes] == [True] * bool(note)
+
+
+@pytest.mark.requirement("FMT-2")
+@pytest.mark.parametrize("rough", ["  91  0  0.0   0  0  1.0   100.0", "  90  0  0.0   0  0  1.0   300.0"])
+def test_two_positions_of_one_station_must_agree(rough):
+    assert "puts ABCD in two places: 0.0000°N 90.0000°E at 100 m and" in refusal(placed_twice(rough))
+
+
+@pytest.mark.requirement("FMT-2")
+@pytest.mark.parametrize(
+    ("label", "rough", "kind"),
+    [
+        ("", " 281 30  0.0  -0 12 36.0  2900.5", "ellipsoidal"),
+        ("APPROX_LAT_ APPROX_LON_ _APP_H_", "  -0 12 36.0  -78 30  0.0  2900.5", "ellipsoidal"),
+        ("_LATITUDE_ _LONGITUDE _HGT_ELI_", " -0.210000 281.500000  2900.500", "ellipsoidal"),
+        (
+            "_LONGITUDE _LATITUDE_ _HGT_ELI_ _HGT_MSL_",
+            "281.500000  -0.210000  2900.500  2880.000",
+            "ellipsoidal",
+        ),
+        ("_LONGITUDE _LATITUDE_ _HGT_ELI_ _HGT_MSL_", "281.500000  -0.210000  2900.500", "ellipsoidal"),
+        ("_LONGITUDE _LATITUDE_ _HGT_ELI_ _HGT_MSL_", "281.500000  -0.210000            2900.500", "msl"),
+        ("_LONGITUDE _LATITUDE_ _HGT_MSL_ _HGT_ELI_", "281.500000  -0.210000  2900.500  2920.000", "msl"),
+    ],
+)
+def test_without_coordinates_site_id_is_read_by_its_label(label, rough, kind):
+    text = placed_twice(rough, "0.000 0.000 0.000", f"*STATION__ PT {label}\n")
+    assert place(read(text).series[0].site)[1:] == (-0.21, -78.5, 2900.5, kind)
+
+
+@pytest.mark.requirement("FMT-3")
+def test_each_epoch_takes_the_coordinates_of_its_period():
+    def with_second_from(start):
+        lines = (("20:060:00000", XYZ), (start, XYZ.replace("237.", "277.")))
+        block = "".join(f" ABCD  A    1 P {since} 00:000:00000 {xyz}\n" for since, xyz in lines)
+        return sinex_tro(blocks=f"+SITE/COORDINATES\n{block}-SITE/COORDINATES\n")
+
+    series = read(with_second_from("20:060:00600")).series
+    assert [(len(one.time_s), round(one.site.height_m)) for one in series] == [(2, 100), (1, 140)]
+    assert "in two places" in refusal(with_second_from("20:060:00000"))
+
+
+def test_rapppid_passes_midnight_without_changing_its_day():
+    lines = [" ABCD 20:060:86370 2401.5", " ABCD 20:060:00000 2402.5"]
+    text = sinex_tro(lines, "TROTOT", blocks="+FILE/REFERENCE\n SOFTWARE  raPPPid\n-FILE/REFERENCE\n")
+    assert [row[1] for row in rows(read(text))] == ["2020-02-29T23:59:30Z", "2020-03-01T00:00:00Z"]
 
 
 @pytest.mark.requirement("INP-3")

@@ -19,7 +19,7 @@ TIME_S = from_iso("2020-01-01") + 3600 * np.arange(3)
 HILL = Site("HILL", 45.25, -179.75, 900, "msl")
 
 
-def netcdf(layout, level_hpa=LEVEL_HPA, spoil=None):
+def netcdf(layout, level_hpa=LEVEL_HPA, spoil=None, **attributes):
     """A grid across the date line whose surface vapour pressure is 20 hPa at HILL and changes linearly."""
     lat_deg, lon_deg = np.array([46.0, 45]), np.array([179.0, 180, 181])
     is_new = layout == "new"
@@ -44,6 +44,7 @@ def netcdf(layout, level_hpa=LEVEL_HPA, spoil=None):
     for name, values in (("t", temperature_k), ("q", humidity), ("z", height_m * 9.80665)):
         values = np.ma.array(np.broadcast_to(values, shape).copy())
         variable = dataset.createVariable(name, "f4" if is_new else "i2", tuple(axes), fill_value=-32767)
+        variable.setncatts(attributes)
         if not is_new:
             variable.scale_factor, variable.add_offset = (
                 np.ptp(values) / 65_000,
@@ -69,6 +70,19 @@ def test_each_layout_gives_the_delay_at_the_stations_own_height(layout):
     assert series.columns["zhd_m"] == pytest.approx(truth.hydrostatic[0], abs=2e-4)
     assert series.columns["zwd_m"] == pytest.approx(truth.wet[0], abs=2e-4)
     assert series.columns["slant_hydrostatic_m"] / series.columns["zhd_m"] == pytest.approx(5.55, abs=0.01)
+
+
+@pytest.mark.requirement("FMT-4")
+@pytest.mark.parametrize(
+    "declared",
+    [{"GRIB_stepType": "avgua"}, {"cell_methods": "valid_time: mean"}, {"history": "cdo daymean a b"}],
+)
+def test_means_are_refused(declared):
+    with pytest.raises(InputError, match="means cannot bound instants"):
+        read(netcdf("new", **declared), sites=(HILL,))
+    assert (
+        read(netcdf("new", GRIB_stepType="instant", cell_methods="area: mean"), sites=(HILL,)).rows_used == 3
+    )
 
 
 def test_reading_an_epoch_at_a_time_changes_nothing(monkeypatch):

@@ -44,6 +44,14 @@ def test_site_wise_rows_of_either_product(row):
     assert ("slant_wet_m" in series.columns) == (row is VMF1_ROW) != (vmf_site.NO_VMF3_SLANT in reading.notes)
 
 
+def test_a_daily_file_of_all_stations_gives_the_listed_ones_with_their_positions():
+    text = "".join(VMF3_ROW.replace("ABCD", code) for code in ("ABCD", "EFGH", "IJKL"))
+    sites = (Site("ABCD", 45, 0, 20), Site("EFGH", 45, 0, 20), Site("EFGH", 5, 0, 20))
+    reading = read(text, sites=sites)
+    assert [(one.station, one.site) for one in reading.series] == [("ABCD", sites[0]), ("EFGH", None)]
+    assert reading.set_aside == {vmf_site.NOT_LISTED: 1}
+
+
 @pytest.mark.requirement("REF-4")
 def test_site_wise_rows_that_cannot_be_used_are_counted():
     rows = (

@@ -38,6 +38,9 @@ FILES = {
     "12345699999,2020-01-02,45,-7.5,100,59.0,41.0,001.5,24,99.99,000000\n",
     "ghcnh": "STATION|DATE|LATITUDE|LONGITUDE|Elevation|temperature|dew_point_temperature|"
     "station_level_pressure|sea_level_pressure\nXXI0000TEST|2020-01-02T03:00:00|45|-7.5|100|15.0|5.0|1001.5|\n",
+    "lcd": "STATION,DATE,LATITUDE,LONGITUDE,ELEVATION,HourlyDryBulbTemperature,HourlyDewPointTemperature,"
+    "HourlyStationPressure,REM\n"
+    "XXW00099999,2020-01-02T02:00:00,45,-7.5,100,15.0,5.0s,1001.5,METAR XXXX 020300Z\n",
     "dwd": "STATIONS_ID;MESS_DATUM;QN;PP_10;TT_10;RF_10;TD_10;eor\n"
     " 99999;202001020300;3;1001.5;15.0;51.2;-999;eor\n",
     "metar": "#DEBUG: a comment\nstation,valid,lon,lat,elevation,tmpf,dwpf,alti,mslp\n"

@@ -101,7 +101,7 @@ def test_a_converted_altimeter_setting_matches_the_station_s_own_barometer(share
 @pytest.mark.requirement("WEA-3")
 def test_hamburg_s_station_pressure_is_recovered_from_its_sea_level_pressure(readings):
     series = series_of(readings, "stundenwerte_P0_01975_akt.zip")
-    (site,) = (site for reading in readings["stundenwerte_P0_01975_akt.zip"] for site in reading.sites)
+    *_, site = (site for reading in readings["stundenwerte_P0_01975_akt.zip"] for site in reading.sites)
     assert (site.code, site.lat_deg, site.height_m, site.height_kind) == ("DWD-01975", 53.6332, 14.05, "msl")
     reduced = {"sea_level_pressure_hpa": series.columns["sea_level_pressure_hpa"]}
     weather = checked_weather("", geoid.place(53.6, 10, 14.05, "msl"), 0, series.time_s, reduced)

@@ -5,11 +5,15 @@ from __future__ import annotations
 import re
 from functools import partial
 
+import numpy as np
+
 from tropocert.errors import InputError
+from tropocert.formats.averages import AVERAGED
 from tropocert.formats.base import Document, Reading, ReadOptions, Role
 from tropocert.formats.decoding import decode
 from tropocert.formats.fields import CUT_SHORT, GPS_TIME, add_delays
 from tropocert.formats.weather.rows import epoch_s, number, numbered_lines, parsed
+from tropocert.times import DAY_S
 
 FORMAT = "bernese-trp"
 ROLES: tuple[Role, ...] = ("delay",)
@@ -36,12 +40,15 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     rows = list(parsed(document, lines[top + 1 :], partial(_row, names)))
     reading = Reading(FORMAT, unit="m", notes=[GPS_TIME])
     if rows:
-        stations, time_s, total, sigma = zip(*rows, strict=True)
+        stations, time_s, total, sigma, spans_s = zip(*rows, strict=True)
         add_delays(reading, stations, time_s, total, sigma, (1, 1), {})
+        if min(spans_s) > 0.9 * DAY_S:
+            for series in reading.series:
+                series.columns[AVERAGED] = np.ones(len(series.time_s))
     return reading
 
 
-def _row(names: list[str], line: str) -> tuple[str, int, float, float]:
+def _row(names: list[str], line: str) -> tuple[str, int, float, float, int]:
     """A row with two epochs holds for the time between them, and is placed in the middle."""
     epochs = list(_EPOCH.finditer(line))
     if not epochs or not line[: epochs[0].start()].strip():
@@ -50,5 +57,6 @@ def _row(names: list[str], line: str) -> tuple[str, int, float, float]:
     if len(words) != len(names):
         raise ValueError(f"the row has {len(words)} values where the header names {len(names)}")
     values = dict(zip(names, words, strict=True))
-    time_s = sum(epoch_s(*map(int, epoch.groups())) for epoch in epochs) // len(epochs)
-    return line.split()[0].upper(), time_s, number(values["TOTAL_U"]), number(values.get("SIGMA_U", ""))
+    times_s = [epoch_s(*map(int, epoch.groups())) for epoch in epochs]
+    total, sigma = number(values["TOTAL_U"]), number(values.get("SIGMA_U", ""))
+    return line.split()[0].upper(), sum(times_s) // len(times_s), total, sigma, times_s[-1] - times_s[0]

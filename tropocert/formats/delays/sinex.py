@@ -5,11 +5,14 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
 
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Site
 from tropocert.formats.decoding import decode
 from tropocert.formats.fields import CUT_SHORT, site_at, site_at_xyz
+from tropocert.formats.places import compared
 from tropocert.formats.weather.rows import listed
 
 FORMAT = "sinex"
@@ -17,7 +20,9 @@ ROLES: tuple[Role, ...] = ("stations",)
 
 _ANGLE = r"(-?\d{1,3}) *(-?\d{1,2}) +(-?\d{1,2}\.\d+)"
 _SEXAGESIMAL = re.compile(rf"(?<![\d.]){_ANGLE}(?: +|(?=-)){_ANGLE}(?: +|(?=-))(-?\d+\.?\d*)$")
-_DECIMAL = re.compile(r" (-?\d{1,3}\.\d{3,}) +(-?\d{1,2}\.\d{3,}) +(-?\d+\.?\d*)(?: +-?\d+\.?\d*)?$")
+_DECIMAL = re.compile(r" (-?\d{1,3}\.\d{3,}) +(-?\d{1,3}\.\d{3,}) +(-?\d+\.?\d*)(?: +(-?\d+\.?\d*))?$")
+_LON, _LAT = (re.compile(rf"(?<![A-Z]){name}(?![A-Z])") for name in ("LON(?:G|GITUDE)?", "LAT(?:ITUDE)?"))
+_SEA_LEVEL = re.compile(r"MSL|GEOID|ORTH")
 _XYZ = re.compile(r"(?<= )" + r" *".join([r"(-?\d{1,7}\.\d+(?![\d.]))"] * 3))
 _LINE_LENGTH = 200
 
@@ -34,35 +39,66 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     for words in map(str.split, block(text, "SOLUTION/ESTIMATE")):
         with suppress(IndexError, ValueError):
             estimates[words[2].upper(), words[3]][words[1]] = float(words[8])
-    sites = []
+    sites: list[Site | str | None] = []
+    label = label_of(text, "SITE/ID")
     for line in block(text, "SITE/ID"):
         code, point, *_ = *line.split(), ""
         found = estimates[code.upper(), point]
         exact = site_at_xyz(code.upper(), *(found.get(axis, 0.0) for axis in ("STAX", "STAY", "STAZ")))
-        sites.append(exact or approximate_site(line))
+        rough = approximate_site(line, label)
+        try:
+            if exact:
+                compared(exact, rough)
+            sites.append(exact or rough)
+        except ValueError:
+            sites.append("two positions that disagree")
     if not sites:
         raise InputError("the file has no SITE/ID rows", document.name, cure="Give another station list.")
     return listed(FORMAT, sites)
 
 
+def _lines(text: str, name: str) -> list[str]:
+    start = text.find(f"\n+{name}")
+    end = text.find("\n-", start + 1) if start >= 0 else -1
+    return text[start + 1 : end].split("\n")[1:] if end >= 0 else []
+
+
 def block(text: str, name: str) -> list[str]:
     """The data lines of the first block of that name."""
-    start = text.find(f"\n+{name}")
-    end = text.find("\n-", start + 1)
-    if start < 0 or end < 0:
-        return []
-    return [line for line in text[start + 1 : end].split("\n")[1:] if line.strip() and line[0] != "*"]
+    return [line for line in _lines(text, name) if line.lstrip()[:1] not in ("", "*")]
 
 
-def approximate_site(line: str) -> Site | None:
-    """From a SITE/ID row: longitude, then latitude, in degrees, minutes and seconds or in decimal degrees."""
-    code, line = line.split()[0].upper(), line.rstrip()[-_LINE_LENGTH:]
+def label_of(text: str, name: str) -> str:
+    """The comment that names the block's latitude and its other columns."""
+    comments = (line.upper() for line in _lines(text, name) if line.lstrip().startswith("*"))
+    return next((line for line in comments if "LAT" in line), "")
+
+
+@lru_cache(maxsize=4096)
+def approximate_site(line: str, label: str = "") -> Site | None:
+    """From a SITE/ID row, in degrees, minutes and seconds or in decimal degrees.
+
+    Longitude comes first and the height is ellipsoidal, unless the label says otherwise.
+    """
+    code, line = line.split()[0].upper(), line.rstrip()[:_LINE_LENGTH]
     if match := _SEXAGESIMAL.search(line):
         parts = match.groups()
-        return site_at(code, _degrees(parts[3:6]), _degrees(parts[:3]), float(parts[6]))
-    if match := _DECIMAL.search(line):
-        return site_at(code, float(match[2]), float(match[1]), float(match[3]))
-    return None
+        east, north, height_m = degrees(parts[:3]), degrees(parts[3:6]), float(parts[6])
+    elif match := _DECIMAL.search(line):
+        east, north, height_m = map(float, match.groups()[:3])
+    else:
+        return None
+    lon, lat = _LON.search(label), _LAT.search(label)
+    if not (lon and lat):
+        return site_at(code, north, east, height_m)
+    if lat.start() < lon.start():
+        east, north = north, east
+    site = site_at(code, north, east, height_m)
+    heights = re.sub(r"^\S*", "", label[max(lon.end(), lat.end()) :]).split()
+    # Of two heights the first may be blank, which leaves a wide gap before the second.
+    second_only = match.re is _DECIMAL and not match[4] and match.start(3) - match.end(2) > 10
+    kind = "".join(heights[-1:] if second_only else heights[:1])
+    return replace(site, height_kind="msl") if site and _SEA_LEVEL.search(kind) else site
 
 
 def exact_site(line: str) -> Site | None:
@@ -71,7 +107,7 @@ def exact_site(line: str) -> Site | None:
     return site_at_xyz(line.split()[0].upper(), *map(float, match.groups())) if match else None
 
 
-def _degrees(parts: tuple[str, ...]) -> float:
+def degrees(parts: tuple[str, ...]) -> float:
     """The sign may stand on any part, as it must just south of the equator."""
-    degrees, minutes, seconds = (abs(float(part)) for part in parts)
-    return (degrees + minutes / 60 + seconds / 3600) * (-1 if "-" in "".join(parts) else 1)
+    whole, minutes, seconds = (abs(float(part)) for part in parts)
+    return (whole + minutes / 60 + seconds / 3600) * (-1 if "-" in "".join(parts) else 1)

@@ -1,4 +1,4 @@
-"""SINEX_TRO, versions 0.01 to 2.00, as the IGS, JPL, NGL, CODE and the EPN write it.
+"""SINEX_TRO, versions 0.01 to 2.00, as the IGS, JPL, NGL, CODE, the EPN and PPP programs write it.
 
 Only the total delay is taken. A GNSS solution's dry part is an a priori model, often a constant, and as a
 reference for the hydrostatic delay it would make any model look better than it is.
@@ -7,13 +7,13 @@ reference for the hydrostatic delay it would make any model look better than it 
 from __future__ import annotations
 
 import re
-from functools import lru_cache
+from collections.abc import Iterator
 
 import numpy as np
 
-from tropocert.arrays import Floats
+from tropocert.arrays import Floats, Ints
 from tropocert.errors import InputError
-from tropocert.formats.base import Document, Reading, ReadOptions, Role
+from tropocert.formats.base import Document, Reading, ReadOptions, Role, Series, Site
 from tropocert.formats.decoding import decode
 from tropocert.formats.delays import sinex_tro_header
 from tropocert.formats.delays.sinex_tro_header import UNITS, Layout
@@ -21,19 +21,18 @@ from tropocert.formats.fields import (
     CUT_SHORT,
     POSSIBLE_ZTD_M,
     add_delays,
-    full_year,
     is_delay,
-    ordinal_epoch_s,
     set_aside,
 )
+from tropocert.formats.places import site_on
 from tropocert.formats.weather.rows import number, parsed
+from tropocert.times import DAY_S
 
 FORMAT = "sinex-tro"
 ROLES: tuple[Role, ...] = ("delay",)
 
 _START = re.compile(r"^%=TRO", re.MULTILINE)
 _SOLUTION = re.compile(r"^\+TROP/SOLUTION.*\n", re.MULTILINE)
-_EPOCH = re.compile(r"([0-9]{2}|[12][0-9]{3}):([0-9]{3}):([0-9]{5})")
 #: Where two fields touch: before a minus sign, and around a field that overflowed into asterisks.
 _JOINT = re.compile(r"(?<=[0-9])(?=[-*])|(?<=\*)(?=[-0-9])")
 
@@ -64,7 +63,7 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
 
 def _read_one(reading: Reading, document: Document, text: str, first_line: int) -> None:
     last_line = first_line + text.rstrip().count("\n")
-    if not text.rstrip().endswith(("\n%=ENDTRO", "\n%ENDTRO")):
+    if not text.rstrip().endswith(("\n%=ENDTRO", "\n%ENDTRO", "\n%=ENDTROP")):
         if "\n%=ENDTRO" in text:
             raise InputError("text follows the closing %=ENDTRO", document.name, last_line, "Delete it.")
         raise InputError("the closing %=ENDTRO is missing", document.name, last_line, CUT_SHORT)
@@ -94,25 +93,46 @@ def _read_solution(reading: Reading, document: Document, header: str, body: str,
     except ValueError as error:
         raise InputError(str(error), document.name, first_line, "Mend the header.") from None
     _check_fields(document, rows, layouts)
-    time_s = list(parsed(document, rows, lambda words: _epoch_s(words[1])))
+    time_s = np.fromiter(parsed(document, rows, lambda words: sinex_tro_header.epoch_s(words[1])), np.int64)
+    if "raPPPid" in header:
+        # It keeps the first day's number when the seconds of the day start again.
+        time_s += DAY_S * np.cumsum(np.diff(time_s, prepend=time_s[0]) < 0)
     layout = layouts[0] if len(layouts) == 1 else _possible(document, rows, layouts)
     sigma = None if layout.sigma is None else _field(document, rows, layout.sigma)
     stations = [words[0].upper() for _, words in rows]
-    sites = sinex_tro_header.sites_of(header, set(stations))
-    add_delays(reading, stations, time_s, _total(document, rows, layout), sigma, layout.per_metre, sites)
+    try:
+        places = sinex_tro_header.places_of(header, set(stations))
+    except ValueError as error:
+        raise InputError(str(error), document.name, cure="Delete the row that is wrong.") from None
+    before = len(reading.series)
+    add_delays(reading, stations, time_s, _total(document, rows, layout), sigma, layout.per_metre, {})
+    reading.series[before:] = [
+        part for series in reading.series[before:] for part in _placed(series, places.sites[series.station])
+    ]
     reading.unit = UNITS[layout.per_metre[0]]
-    reading.notes += layout.notes
+    reading.notes += [*layout.notes, *places.notes]
     if len(layouts) > 1:
         reading.notes.append(
             "The header gives two orders of columns. Only one yields delays, and it is used."
         )
 
 
+def _placed(series: Series, sites: list[Site]) -> Iterator[Series]:
+    """A part for each position that the station held."""
+    if len(sites) < 2:
+        yield Series(series.station, series.time_s, series.columns, next(iter(sites), None))
+        return
+    held: Ints = np.array([sites.index(site_on(sites, time_s)) for time_s in series.time_s.tolist()])
+    for index in np.unique(held):
+        columns = {name: values[held == index] for name, values in series.columns.items()}
+        yield Series(series.station, series.time_s[held == index], columns, sites[index])
+
+
 def _split(reading: Reading, body: str, first_line: int) -> tuple[str, _Rows]:
     """The comment that labels the columns, and each row's fields."""
     label, rows = "", _Rows()
     for at, line in enumerate(body.split("\n"), first_line):
-        if line.startswith("*"):
+        if line.lstrip(" ").startswith("*"):
             label = line if not rows and "EPOCH" in line.upper() else label
         elif (words := line.split()) == ["..."]:
             reading.rows_read += 1
@@ -162,10 +182,3 @@ def _total(document: Document, rows: _Rows, layout: Layout) -> Floats:
 
 def _field(document: Document, rows: _Rows, at: int) -> Floats:
     return np.fromiter(parsed(document, rows, lambda words: number(words[at + 2])), float, len(rows))
-
-
-@lru_cache(maxsize=4096)
-def _epoch_s(text: str) -> int:
-    if not (match := _EPOCH.fullmatch(text)):
-        raise ValueError(f"'{text[:30]}' is not an epoch like 2024:014:43200")
-    return ordinal_epoch_s(full_year(int(match[1])), int(match[2]), int(match[3]))

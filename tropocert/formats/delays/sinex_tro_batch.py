@@ -98,6 +98,8 @@ def _split(data: bytes) -> tuple[_Shape, str, memoryview] | None:
     header = data[: start + 1].decode("latin-1")
     if "\r" in header or "\0" in header or not header.isascii() or header.find("%=TRO", 1) >= 0:
         return None
+    if "raPPPid" in header:
+        return None
     first = data[label.end() : data.find(b"\n", label.end()) + 1]
     names = (label[1] or b"").decode()
     try:
@@ -155,14 +157,20 @@ def _read_alike(shape: _Shape, files: list[_File], readings: list[Reading | None
     for file, start, end, take in zip(files, starts.tolist(), ends.tolist(), faultless, strict=True):
         if take:
             station = str(file.rows[1 : shape.station_end], "ascii")
-            site = sinex_tro_header.sites_of(file.header, {station}).get(station)
+            try:
+                places = sinex_tro_header.places_of(file.header, {station})
+            except ValueError:
+                continue
+            if len(places.sites[station]) > 1:
+                continue
+            site = next(iter(places.sites[station]), None)
             own = {name: column[start:end] for name, column in values.items()}
             readings[file.number] = Reading(
                 sinex_tro.FORMAT,
                 end - start,
                 series=[Series(station, time_s[start:end], own, site)],
                 unit=unit,
-                notes=list(shape.layout.notes),
+                notes=[*shape.layout.notes, *places.notes],
                 simulated=sinex_tro_header.is_simulated(file.header),
             )
 

@@ -7,8 +7,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tropocert.formats.base import Site
-from tropocert.formats.delays.sinex import approximate_site, block, exact_site
-from tropocert.formats.fields import GPS_TIME
+from tropocert.formats.delays.sinex import approximate_site, block, exact_site, label_of
+from tropocert.formats.fields import GPS_TIME, full_year, ordinal_epoch_s
+from tropocert.formats.places import SAME_KM, SAME_M, compared, dated, spelled, within
 
 UNITS = {1.0: "m", 100.0: "cm", 1000.0: "mm"}
 _SIGMAS = {"STDDEV", "STDEV", "_SIG", "SIG", "SIGMA", "STD"}
@@ -17,6 +18,14 @@ _UTC = {"", "U", "UTC", "R", "GLO"}
 _NAMES = re.compile(r" ?(?:SOLUTION_FIELDS_\d|TROPO? PARAMETERS? NAMES?):?(.*)")
 _SCALES = re.compile(r" ?TROPO? PARAMETERS? UNITS?:?(.*)")
 _TIME_SYSTEM = re.compile(r" ?TIME SYSTEM:?(.*)")
+_EPOCH = re.compile(r"(?<!\d)(\d\d|[12]\d{3}):(\d{3}):(\d{5})(?:\.\d*)?")
+_COORDINATES = ("TROP/STA_COORDINATES", "SITE/COORDINATES", "TROP/COORDINATES")
+
+
+class Places(NamedTuple):
+    #: By station: its position, or its dated positions if it moved. Empty if the file gives none.
+    sites: dict[str, list[Site]]
+    notes: list[str]
 
 
 class Layout(NamedTuple):
@@ -48,7 +57,7 @@ def _layouts(description: str, label: str, from_ngl: bool) -> tuple[Layout, ...]
     if time_system not in _TIME_SYSTEMS | _UTC:
         raise ValueError(f"the time system '{time_system[:20]}' is unknown")
     notes = (GPS_TIME,) if time_system in _TIME_SYSTEMS else ()
-    labelled = [word.strip("_") for word in label.upper().split()[2:]]
+    labelled = [word.strip("_") for word in label.upper().lstrip(" *").split()[2:]]
     found: dict[tuple[int, ...], Layout] = {}
     # NGL declares its total as TRODRY, so that the sum of its parts would count the wet delay twice.
     for wanted in (("TROTOT",), *(() if from_ngl else (("TRODRY", "TROWET"),))):
@@ -97,30 +106,59 @@ def _per_metre(scales: list[str], at: int) -> float | None:
         return None
 
 
-def sites_of(header: str, stations: set[str]) -> dict[str, Site | None]:
-    """Geocentric coordinates come before SITE/ID, whose position is approximate and sometimes missing."""
-    found: dict[str, Site | None] = {}
-    for name, parse in (
-        ("TROP/STA_COORDINATES", exact_site),
-        ("SITE/COORDINATES", exact_site),
-        ("SITE/ID", approximate_site),
-    ):
-        sites = [site for line in block(header, name) if (site := parse(line))]
-        by_name = {site.code: site for site in reversed(sites)}
-        for station in stations - found.keys():
-            if site := by_name.get(station) or _namesake(station, by_name):
-                found[station] = site
-        if len(found) == len(stations):
-            break
+@lru_cache(maxsize=4096)
+def epoch_s(text: str) -> int:
+    if not (match := _EPOCH.fullmatch(text)):
+        raise ValueError(f"'{text[:30]}' is not an epoch like 2024:014:43200")
+    return ordinal_epoch_s(full_year(int(match[1])), int(match[2]), int(match[3]))
+
+
+def places_of(header: str, stations: set[str]) -> Places:
+    """Geocentric coordinates come before SITE/ID's approximate ones. Raises ValueError if they disagree."""
+    exact = _by_name([line for name in _COORDINATES for line in block(header, name)])
+    rough, label = _by_name(block(header, "SITE/ID")), label_of(header, "SITE/ID")
+    # BNC writes the latitude under _LONGITUDE, which only its own X, Y and Z can show.
+    doubtful = "BNC generated" in header and "_LONGITUDE" in label
+    places = Places({}, [])
+    for station in sorted(stations):
+        stated = [site for line in _lines_of(station, rough) if (site := approximate_site(line, label))][:1]
+        history = _history([(site, line) for line in _lines_of(station, exact) if (site := exact_site(line))])
+        if len(history) == 1 and stated:
+            places.notes.extend(compared(history[0], stated[0]))
+        places.sites[station] = history or ([] if doubtful else stated)
+    return places
+
+
+def _history(rows: list[tuple[Site, str]]) -> list[Site]:
+    """A station's one position; or, if its rows of coordinates differ, each from its DATA_START."""
+    moved = next((site for site, _ in rows[1:] if not within(rows[0][0], site, SAME_KM, SAME_M)), None)
+    if not moved:
+        return [site for site, _ in rows[:1]]
+    starts = [match[0] if (match := _EPOCH.search(line)) else "" for _, line in rows]
+    if not all(starts) or len(set(starts)) < len(starts):
+        raise ValueError(
+            f"the file puts {moved.code} in two places: {spelled(rows[0][0])} and {spelled(moved)}"
+        )
+    # Day zero stands for the start of the record.
+    return [
+        dated(site, 0 if ":000:" in start else epoch_s(start))
+        for (site, _), start in zip(rows, starts, strict=True)
+    ]
+
+
+def _by_name(lines: list[str]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for line in lines:
+        found.setdefault(line.split(maxsplit=1)[0].upper(), []).append(line)
     return found
 
 
-def _namesake(station: str, sites: dict[str, Site]) -> Site | None:
-    """The one site with the short form of a long name, or the long form of a short one."""
-    if len(station) > 4:
-        return sites.get(station[:4])
-    longer = [site for name, site in sites.items() if name[:4] == station]
-    return longer[0] if len(longer) == 1 else None
+def _lines_of(station: str, lines: dict[str, list[str]]) -> list[str]:
+    """Its own; or else those of the short form of a long name, or of the one long form of a short name."""
+    if station in lines or len(station) > 4:
+        return lines.get(station) or lines.get(station[:4], [])
+    longer = [own for name, own in lines.items() if name[:4] == station]
+    return longer[0] if len(longer) == 1 else []
 
 
 def is_simulated(header: str) -> bool:

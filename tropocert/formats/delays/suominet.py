@@ -19,7 +19,10 @@ FORMAT = "suominet"
 ROLES: tuple[Role, ...] = ("delay", "weather")
 
 _ROW = re.compile(r"\s*\d{1,3}\.\d{5}(?:(?:[ \t]+(?:-?\d+\.\d|\*+)){3}){2,3}[ \t]*(?:\n|$)")
-_STATION = re.compile(r"(?i)^([a-z0-9]{4})(?:dy|hr|pp|nrt)?(?:_?global)?[-_.]?(?:19|20)\d\d(?!\d)")
+#: The code, any suffix, and the year. Before a long suffix, a word in lower case is not taken for a code.
+_STATION = re.compile(
+    r"^((?=[A-Z0-9]{4}|[a-z]{0,3}\d|\w{4}(?:[a-z]{0,3}\d?|_?global)[-_.\d])[A-Za-z0-9]{4}).*?(?:19|20)\d\d(?!\d)"
+)
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 #: Day, water vapour, its error, delay, pressure, temperature and humidity; then wind, direction and rain.
 _FIELDS = (7, 10)

@@ -6,6 +6,7 @@ The Climate Data Store's old layout has `time` and `level` and packed whole numb
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ from tropocert.analysis.profiles import Profiles
 from tropocert.analysis.soundings import WIDEST_GAP_HPA
 from tropocert.arrays import Floats, Ints
 from tropocert.errors import InputError
+from tropocert.formats.averages import INSTANTS_CURE
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Series, Site
 from tropocert.formats.profiles import rows as reference_rows
 from tropocert.formats.profiles.bilinear import Corners, corners
@@ -35,6 +37,11 @@ _QUANTITIES = {"t": "temperature", "q": "specific humidity", "z": "geopotential"
 #: Each quantity's possible range, in K, kg/kg and m²/s². Packing leaves the driest air a little below zero.
 _RANGES = np.array([[130, 350], [-1e-4, 0.06], [-2e4, 1e6]])
 _AXES = (("valid_time", "time"), ("pressure_level", "level", "isobaricInhPa"), ("latitude",), ("longitude",))
+_MEANS = {
+    "GRIB_stepType": r"avg\w*",
+    "cell_methods": r"time: *(?:mean|median|average)",
+    "history": r"\b(?:day|mon|year|seas|tim|run)(?:mean|avg)\b|\bncra\b|(?:daily|monthly)[-_ ]means?",
+}
 _HIGHEST_NEEDED_HPA = 300.0
 #: In the strongest anticyclone, the 1000 hPa level lies 600 m above the sea.
 _DEEPEST_M = 700.0
@@ -67,6 +74,7 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
 
 
 def _read(document: Document, dataset: Dataset, options: ReadOptions) -> Reading:
+    _refuse_means(document, dataset)
     axes = _axes(document, dataset)
     level_hpa, lat_deg, lon_deg = (_floats(dataset[name][:]) for name in axes[1:])
     level_hpa /= 100 if getattr(dataset[axes[1]], "units", "") == "Pa" else 1
@@ -104,6 +112,17 @@ def _read(document: Document, dataset: Dataset, options: ReadOptions) -> Reading
             )
     reading.set_aside = +reading.set_aside
     return reading
+
+
+def _refuse_means(document: Document, dataset: Dataset) -> None:
+    """By what ECMWF, the CF conventions and the usual tools record of an average over time."""
+    for holder in (dataset, *(dataset[name] for name in _QUANTITIES if name in dataset.variables)):
+        for attribute, pattern in _MEANS.items():
+            if match := re.search(pattern, str(getattr(holder, attribute, ""))):
+                cause = (
+                    f"the file holds means ({attribute} has '{match[0]}'), and means cannot bound instants"
+                )
+                raise InputError(cause, document.name, cure=f"{INSTANTS_CURE} Request ERA5's hourly data.")
 
 
 def _floats(values: Any) -> Floats:

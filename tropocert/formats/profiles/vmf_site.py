@@ -14,6 +14,7 @@ import numpy as np
 from tropocert.arrays import Floats
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Series, Site
 from tropocert.formats.decoding import decode
+from tropocert.formats.places import SAME_KM, SAME_M, within
 from tropocert.formats.profiles.rows import WEATHER_MODEL_NOTE, delay_columns, place_of
 from tropocert.formats.weather.rows import number, numbered_lines, parsed
 from tropocert.models import vmf1
@@ -50,19 +51,20 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     lines = [(at, line) for at, line in numbered_lines(decode(document, options.encoding)) if _is_data(line)]
     reading = Reading(FORMAT, len(lines), unit="m", notes=[WEATHER_MODEL_NOTE])
     count = len(lines[0][1].split()) if lines else 0
-    by_station: dict[str, list[list[float]]] = defaultdict(list)
-    for station, values in parsed(document, lines, lambda line: _row(line, count)):
-        by_station[station].append(values)
     if options.elevation_deg is not None and count != _VMF1_FIELDS:
         reading.notes.append(NO_VMF3_SLANT)
-    listed: dict[str, Site] = {}
+    listed: dict[str, list[Site]] = defaultdict(list)
     for site in options.sites:
-        listed.setdefault(site.code[:4] if re.fullmatch(r"\w{4}\d\d[A-Z]{3}", site.code) else site.code, site)
+        listed[site.code[:4] if re.fullmatch(r"\w{4}\d\d[A-Z]{3}", site.code) else site.code].append(site)
+    # A daily file holds every IGS station, and a study wants a few. The last line shows if it is cut short.
+    wanted = [row for row in lines if not listed or row[1].split(maxsplit=1)[0].upper() in listed]
+    reading.set_aside[NOT_LISTED] = len(lines) - len(wanted)
+    next(parsed(document, lines[-1:], lambda line: _row(line, count)), None)
+    by_station: dict[str, list[list[float]]] = defaultdict(list)
+    for station, values in parsed(document, wanted, lambda line: _row(line, count)):
+        by_station[station].append(values)
     for station, rows in by_station.items():
-        if listed and station not in listed:
-            reading.set_aside[NOT_LISTED] += len(rows)
-        else:
-            _add(reading, station, np.array(rows), listed.get(station), options.elevation_deg)
+        _add(reading, station, np.array(rows), listed[station], options.elevation_deg)
     reading.set_aside = +reading.set_aside
     return reading
 
@@ -78,8 +80,9 @@ def _row(line: str, count: int) -> tuple[str, list[float]]:
 
 
 def _add(
-    reading: Reading, station: str, table: Floats, site: Site | None, elevation_deg: float | None
+    reading: Reading, station: str, table: Floats, sites: list[Site], elevation_deg: float | None
 ) -> None:
+    site = next(iter(sites), None)
     is_vmf1 = table.shape[1] + 1 == _VMF1_FIELDS
     known = (table[:, 3] > 0) & np.isfinite(table[:, 4])
     elsewhere = np.zeros(len(table), bool)
@@ -95,4 +98,7 @@ def _add(
         factor = vmf1.factors(Split(ah, aw), place, time_s, np.array(elevation_deg))
         slant_m = Split(hydrostatic_m * factor.hydrostatic, wet_m * factor.wet)
     if len(time_s):
-        reading.series.append(Series(station, time_s, delay_columns(Split(hydrostatic_m, wet_m), slant_m)))
+        columns = delay_columns(Split(hydrostatic_m, wet_m), slant_m)
+        # With its position, a second product cannot be matched to a namesake elsewhere.
+        sure = all(one.code == station and within(one, sites[0], SAME_KM, SAME_M) for one in sites)
+        reading.series.append(Series(station, time_s, columns, site if sure else None))

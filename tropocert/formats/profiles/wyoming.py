@@ -27,7 +27,14 @@ ROLES: tuple[Role, ...] = ("delay", "stations")
 _WIDTH = 7
 _NAMES = ("PRES", "HGHT", "TEMP", "DWPT", "RELH")
 _HEADER = re.compile(r"^ *PRES +HGHT +TEMP +DWPT", re.MULTILINE)
-_TITLE = re.compile(r"\s*(\w+) .*Observations at (\d\d)Z (\d\d) ([A-Z][a-z]{2}) (\d{4})")
+#: As in "72357 OUN Norman Observations at 12Z", and the newer "Observations for Station 72357 at 12 UTC".
+_TITLE = re.compile(
+    r"\s*(?:Observations for Station )?(\w+) (?:.*Observations )?"
+    r"at (\d\d)(?:Z| UTC) (\d\d?) ([A-Z][a-z]{2}) (\d{4})"
+)
+#: The newer page gives the position under the title, and the elevation in a table of indices.
+_POSITION = re.compile(r"Latitude: *(-?[\d.]+) +Longitude: *(-?[\d.]+)")
+_INDEX = re.compile(r"\bS(?:LAT|LON|ELV)\s*Station (Latitude|Longitude|Elevation)\s*(-?[\d.]+)")
 _FACT = re.compile(r"\s*(Station \w+|Observation time): *(\S+)")
 _BLOCK = re.compile(r"^ *Station number: *\w+\s+Observation time:", re.MULTILINE)
 _DIGIT = re.compile(r"\d")
@@ -47,6 +54,9 @@ class _Entry:
     names: list[str] = field(default_factory=list)
     rows: list[tuple[int, str]] = field(default_factory=list)
     facts: dict[str, str] = field(default_factory=dict)
+    position: dict[str, str] = field(default_factory=dict)
+    #: The lines after the newer page's table, once that has ended.
+    indices: list[str] | None = None
 
 
 def sniff(head: str, document: Document) -> bool:
@@ -71,6 +81,12 @@ def _entries(document: Document, options: ReadOptions) -> list[_Entry]:
         entry = entries[-1]
         if "Observations" in line and (title := _TITLE.match(line)):
             entries.append(_Entry(title))
+        elif "Latitude:" in line and (position := _POSITION.search(line)):
+            entry.position = {"Station latitude": position[1], "Station longitude": position[2]}
+        elif entry.indices is not None and not _HEADER.match(line):
+            entry.indices.append(line)
+        elif "Sounding Indices" in line:
+            entry.indices = []
         elif entry.names and not entry.facts and ":" not in line and _DIGIT.search(line):
             entry.rows.append((at, line))
         elif _HEADER.match(line):
@@ -81,6 +97,9 @@ def _entries(document: Document, options: ReadOptions) -> list[_Entry]:
             if fact[1] in entry.facts:
                 entries.append(_Entry())
             entries[-1].facts[fact[1]] = fact[2]
+    for entry in entries:
+        indices = _INDEX.findall(" ".join(entry.indices or ()))
+        entry.facts |= {f"Station {name.lower()}": value for name, value in indices} | entry.position
     entries = [entry for entry in entries if entry.names or entry.facts]
     if not entries:
         raise InputError("the file holds no sounding", document.name, cure="Download it again.")
@@ -114,11 +133,15 @@ def soundings(document: Document, options: ReadOptions) -> Iterator[Sounding]:
         starts = [_WIDTH * entry.names.index(name) if name in entry.names else None for name in _NAMES]
         rows = parsed(document, entry.rows, partial(_level, starts))
         time_s, site = _time_s(entry), _site(entry)
+        lat_deg, lon_deg = (
+            number(entry.facts.get(f"Station {name}", "")) for name in ("latitude", "longitude")
+        )
+        placed = abs(lat_deg) <= 90 and abs(lon_deg) <= 360 and (lat_deg, lon_deg) != (0, 0)
         yield Sounding(
             _station(entry) or wyoming_rows.named_station(document, options),
             wyoming_rows.named_time_s(document) if time_s is None else time_s,
             wyoming_rows.levels(np.array(list(rows)).reshape(-1, len(_NAMES))),
-            (site.lat_deg, site.lon_deg) if site else None,
+            (site.lat_deg, site.lon_deg) if site else (lat_deg, lon_deg) if placed else None,
             site.height_m if site else None,
         )
 

@@ -14,6 +14,7 @@ from tropocert.formats.weather.rows import epoch_s
 from tropocert.models.humidity import ZERO_CELSIUS_K, saturation_hpa
 
 _WMO_NUMBER = r"(?<!\d)(\d{5})(?!\d)"
+_CALL_SIGN = r"^([A-Z]{3,4})[-_]?(?:19|20)\d\d"
 _TIME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_]?(\d\d)[-_]?(\d\d)[-_T ]?(\d\d)(?:00)?(?!\d)")
 
 
@@ -24,7 +25,8 @@ def _file_name(document: Document) -> str:
 def named_station(document: Document, options: ReadOptions) -> str:
     if options.station:
         return options.station.upper()
-    match = re.search(options.station_from_name or _WMO_NUMBER, _file_name(document))
+    patterns = [options.station_from_name] if options.station_from_name else [_WMO_NUMBER, _CALL_SIGN]
+    match = next(filter(None, (re.search(pattern, _file_name(document)) for pattern in patterns)), None)
     if not (match and (station := match[1] if match.re.groups else match[0])):
         cure = "Put its five-digit WMO number in the name, or set the source's `station`."
         raise InputError(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Site
 from tropocert.formats.decoding import decode
-from tropocert.formats.weather.dwd import station_name
+from tropocert.formats.weather.dwd_metadata import station_name
 from tropocert.formats.weather.rows import listed, msl_site, number, numbered_lines, parsed
 
 FORMAT = "dwd-stations"

@@ -70,8 +70,10 @@ def _cells(line: str) -> Mapping[str, str]:
 
 def _report(row: Mapping[str, str]) -> Report:
     station = station_name(row["station"][:-5], row["station"][-5:])
-    # The CSV form drops the thousands digit, so its mark for no value, 999.9, shows only by a count of zero.
-    pressure_hpa = NAN if number(row["stp_attributes"]) == 0 else number(row["stp"], _MISSING)
+    # The CSV form drops the thousands digit, so 999.9 marks no value unless it has a count.
+    count, pressure_hpa = number(row["stp_attributes"]), number(row["stp"], _MISSING)
+    if count == 0 or (pressure_hpa == 999.9 and not count > 0):
+        pressure_hpa = NAN
     values = Values(
         pressure_hpa=pressure_hpa + 1000 if pressure_hpa < _WRAPPED_BELOW_HPA else pressure_hpa,
         sea_level_pressure_hpa=number(row["slp"], _MISSING),

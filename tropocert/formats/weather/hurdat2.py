@@ -19,6 +19,7 @@ _HEADER = re.compile(r"([A-Z]{2}\d{6}), *([^,]*), *(\d{1,4}),?\s*$")
 #: Depression, storm, hurricane or typhoon, and the two subtropical stages.
 _TROPICAL = {"TD", "TS", "HU", "TY", "ST", "SD", "SS"}
 _FIELDS = 8
+_POSITION = re.compile(r"(\d+(?:\.\d*)?)([NS]),(-?\d+(?:\.\d*)?)([EW])")
 
 
 def sniff(head: str, document: Document) -> bool:
@@ -29,7 +30,7 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     return tracks(FORMAT, _fixes(document, numbered_lines(decode(document, options.encoding))))
 
 
-def _fixes(document: Document, lines: list[tuple[int, str]]) -> Iterator[Fix]:
+def _fixes(document: Document, lines: list[tuple[int, str]]) -> Iterator[Fix | str]:
     at = 0
     while at < len(lines):
         line, header = lines[at][0], _HEADER.match(lines[at][1])
@@ -44,17 +45,14 @@ def _fixes(document: Document, lines: list[tuple[int, str]]) -> Iterator[Fix]:
         at += 1 + len(rows)
 
 
-def _degrees(text: str, positive: str, negative: str) -> float:
-    if not text.endswith((positive, negative)):
-        raise ValueError(f"'{text[:20]}' does not end in {positive} or {negative}")
-    return number(text[:-1]) * (-1 if text.endswith(negative) else 1)
-
-
-def _fix(identifier: str, name: str, line: str) -> Fix:
+def _fix(identifier: str, name: str, line: str) -> Fix | str:
     fields = [field.strip() for field in line.split(",")]
     if len(fields) < _FIELDS:
         raise ValueError("the line is not a whole fix")
     day, clock, _, status, lat, lon, wind = fields[:7]
-    position = _degrees(lat, "N", "S"), _degrees(lon, "E", "W")
     time_s = compact_epoch_s(day + clock.zfill(4))
-    return Fix(identifier, name, time_s, *position, number(wind, -99, -999), status in _TROPICAL)
+    # The archive is typed by hand, and one slip in it should not cost every other storm.
+    if not (match := _POSITION.fullmatch(f"{lat},{lon}")):
+        return "mistyped position"
+    lat_deg, lon_deg = (float(match[at]) * (-1 if match[at + 1] in "SW" else 1) for at in (1, 3))
+    return Fix(identifier, name, time_s, lat_deg, lon_deg, number(wind, -99, -999), status in _TROPICAL)

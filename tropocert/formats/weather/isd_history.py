@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Site
 from tropocert.formats.decoding import decode
+from tropocert.formats.places import dated
 from tropocert.formats.weather.isd import station_name
 from tropocert.formats.weather.rows import (
+    compact_epoch_s,
     header_names,
     listed,
     msl_site,
@@ -32,8 +35,16 @@ _SPANS = {
     "lat": (57, 64),
     "lon": (65, 73),
     "elev(m)": (74, 81),
+    "begin": (82, 90),
     "end": (91, 99),
 }
+
+
+class _Entry(NamedTuple):
+    site: Site | None
+    call_sign: str
+    begin_s: int
+    end: str
 
 
 def sniff(head: str, document: Document) -> bool:
@@ -50,7 +61,7 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
         if header is None:
             raise InputError("no line begins 'USAF WBAN'", document.name, cure="Check the source's `format`.")
         entries = list(parsed(document, lines[header + 1 :], lambda line: _entry(_cells(line))))
-    reading = listed(FORMAT, (site for site, _, _ in entries))
+    reading = listed(FORMAT, (entry.site for entry in entries))
     reading.sites += _airports(entries)
     reading.notes.append("Airports are also listed as ICAO-XXXX, the name that METAR reports are given.")
     return reading
@@ -62,13 +73,22 @@ def _cells(line: str) -> dict[str, str]:
     return {name: line[first:end] for name, (first, end) in _SPANS.items()}
 
 
-def _entry(row: Mapping[str, str]) -> tuple[Site | None, str, str]:
+def _entry(row: Mapping[str, str]) -> _Entry:
     name = station_name(row["usaf"], row["wban"])
     site = msl_site(name, number(row["lat"]), number(row["lon"]), number(row["elev(m)"]))
-    return site, row["icao"].strip().upper(), row["end"]
+    begin_s = compact_epoch_s(row["begin"].strip()) if row["begin"].strip() else 0
+    return _Entry(site, row["icao"].strip().upper(), begin_s, row["end"])
 
 
-def _airports(entries: Iterable[tuple[Site | None, str, str]]) -> list[Site]:
-    """Each call sign at its latest position. The prefix keeps it from placing a GNSS station of that code."""
-    latest = {sign: site for site, sign, _ in sorted(entries, key=lambda entry: entry[2]) if site and sign}
-    return [replace(site, code=f"ICAO-{sign}") for sign, site in latest.items()]
+def _airports(entries: Iterable[_Entry]) -> list[Site]:
+    """Each call sign's positions, the latest first, since it settles a time that several cover.
+
+    The prefix keeps a call sign from placing a GNSS station of that code.
+    """
+    sites: list[Site] = []
+    since_s: dict[str, int] = {}
+    for site, sign, begin_s, _ in sorted(entries, key=lambda entry: entry.end)[::-1]:
+        if site and sign and (sign not in since_s or begin_s < since_s[sign]):
+            since_s[sign] = begin_s
+            sites.append(dated(replace(site, code=f"ICAO-{sign}"), begin_s))
+    return sites

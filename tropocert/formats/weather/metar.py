@@ -11,6 +11,7 @@ from tropocert.formats.decoding import decode
 from tropocert.formats.weather.rows import (
     HOUR_S,
     INCH_MM,
+    INCH_OF_MERCURY_HPA,
     KNOT_M_S,
     NAN,
     Report,
@@ -31,7 +32,6 @@ ROLES: tuple[Role, ...] = ("weather",)
 
 _REQUIRED = ("station", "valid")
 _MEASURES = {"tmpf", "tmpc", "dwpf", "dwpc", "relh", "alti", "mslp"}
-_INCH_OF_MERCURY_HPA = 33.8639
 _NOTES = (
     "Without an `elevation` column, the altimeter setting stands in for a missing sea-level pressure.",
     "Times are taken as UTC unless `utc_offset_h` is set.",
@@ -71,7 +71,7 @@ def _report(offset_s: int, row: Mapping[str, str]) -> Report:
     # The archive drops the K of an airport in the contiguous United States.
     station = f"ICAO-{sign.rjust(4, 'K')}"
     site = msl_site(station, value("lat"), value("lon"), value("elevation"))
-    altimeter_hpa = value("alti") * _INCH_OF_MERCURY_HPA
+    altimeter_hpa = value("alti") * INCH_OF_MERCURY_HPA
     converted_hpa = from_altimeter_hpa(altimeter_hpa, value("elevation"))
     values = Values(
         sea_level_pressure_hpa=_first(value("mslp"), altimeter_hpa if math.isnan(converted_hpa) else NAN),

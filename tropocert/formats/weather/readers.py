@@ -11,6 +11,7 @@ from tropocert.formats.weather import (
     isd_csv,
     isd_history,
     isd_lite,
+    lcd,
     metar,
     rinex_met,
 )
@@ -22,6 +23,7 @@ READERS = (
     isd_csv,
     gsod,
     ghcnh,
+    lcd,
     dwd,
     metar,
     isd_history,

@@ -1,0 +1,1 @@
+"""Readers of station lists that are not plain tables."""
