@@ -12,6 +12,8 @@ from dataclasses import dataclass, field
 
 from tropocert.errors import InputError
 from tropocert.formats.base import Site
+from tropocert.formats.places import MOVE_KM, MOVE_M
+from tropocert.intake import moves
 from tropocert.intake.catalogue import Located
 from tropocert.models import geoid
 from tropocert.models.base import Place
@@ -34,7 +36,7 @@ class Holding:
 
     @property
     def span_s(self) -> tuple[int, int]:
-        return min(one.piece.first_s for one in self.pieces), max(one.piece.last_s for one in self.pieces)
+        return moves.span_s(self.pieces)
 
 
 @dataclass
@@ -72,13 +74,20 @@ def identify(pieces: list[Located], listed: Iterable[tuple[Site, str]], within_k
         by_code[code_of(located.piece.station)].append(located)
     result = Identified()
     for code, group in by_code.items():
-        holdings = _stated_places(code, group, within_km, result.warnings)
+        is_weather, own = group[0].batch.role == "weather", moves.as_of(entries[code], group)
+        holdings = _stated_places(code, group, within_km)
+        if is_weather:
+            holdings = _joined_across_moves(holdings)
+        else:
+            holdings = [era for one in holdings for era in _eras(one, own, within_km, result.warnings)]
         for holding in holdings:
-            _correct(holding, entries[code], within_km, result.warnings)
-        _place_the_rest(code, group, holdings, entries[code], within_km, result)
+            _correct(holding, own, within_km, result.warnings)
+        _place_the_rest(code, group, holdings, own, within_km, result)
         order = {id(located): index for index, located in enumerate(group)}
         for holding in holdings:
             holding.pieces.sort(key=lambda located, order=order: order[id(located)])  # type: ignore[misc]
+            if is_weather:
+                _set_rises(holding, entries[code], group)
         keys = _keys(holdings)
         result.stations.update(zip(keys, holdings, strict=True))
         if len(keys) > 1:
@@ -93,10 +102,9 @@ def identify(pieces: list[Located], listed: Iterable[tuple[Site, str]], within_k
     return result
 
 
-def _stated_places(code: str, group: list[Located], within_km: float, warnings: list[str]) -> list[Holding]:
+def _stated_places(code: str, group: list[Located], within_km: float) -> list[Holding]:
     """The largest piece gives a station its position, so that one stray header does not move it."""
     holdings: list[Holding] = []
-    warned = False
     for located in sorted(group, key=lambda one: (one.source, -one.piece.rows)):
         if not located.piece.site:
             continue
@@ -105,14 +113,60 @@ def _stated_places(code: str, group: list[Located], within_km: float, warnings: 
         if holding is None:
             holdings.append(holding := Holding(code, place))
         holding.pieces.append(located)
-        rise_m = place.height_msl_m - holding.place.height_msl_m
-        if abs(rise_m) > _HEIGHT_WARNING_M and not warned:
-            warned = True
-            warnings.append(
-                f"The height of {code} in {located.piece.first_file} differs by {rise_m:+.0f} m from that in "
-                f"{holding.pieces[0].piece.first_file}, which is used. A station list settles it."
-            )
     return holdings
+
+
+def _eras(
+    holding: Holding, entries: list[tuple[Site, str]], within_km: float, warnings: list[str]
+) -> list[Holding]:
+    """A station for each height at which the antenna stood in turn, unless a station list settles it."""
+    levels: list[Holding] = []
+    for located in holding.pieces:
+        place = place_of(located.piece.site) if located.piece.site else holding.place
+        level = next((one for one in levels if _same_height(one.place, place)), None)
+        if level is None:
+            levels.append(level := Holding(holding.code, place))
+        level.pieces.append(located)
+    lasting = [level for level in levels if moves.is_lasting(level.pieces)]
+    listed = any(apart_km(site, holding.place) <= within_km for site, _ in entries)
+    eras = lasting if not listed and moves.are_eras([level.pieces for level in lasting]) else levels[:1]
+    for stray in (level for level in levels if level not in eras):
+        rise_m = stray.place.height_msl_m - eras[0].place.height_msl_m
+        warnings.append(
+            f"The height of {holding.code} in {_file(stray)} differs by {rise_m:+.0f} m from that in "
+            f"{_file(eras[0])}, which is used. A station list settles it."
+        )
+        eras[0].pieces += stray.pieces
+    return eras
+
+
+def _same_height(one: Place, other: Place) -> bool:
+    return abs(one.height_msl_m - other.height_msl_m) <= _HEIGHT_WARNING_M
+
+
+def _joined_across_moves(holdings: list[Holding]) -> list[Holding]:
+    """Weather stations of one name that follow each other close by are one station."""
+    joined: list[Holding] = []
+    for holding in holdings:
+        for other in joined:
+            rise_m = holding.place.height_msl_m - other.place.height_msl_m
+            near = abs(rise_m) <= MOVE_M and apart_km(holding.place, other.place) <= MOVE_KM
+            if near and all(moves.in_turn(holding.pieces, [one]) for one in other.pieces):
+                other.pieces += holding.pieces
+                break
+        else:
+            joined.append(holding)
+    return joined
+
+
+def _set_rises(holding: Holding, entries: list[tuple[Site, str]], group: list[Located]) -> None:
+    """Tell each piece of weather how far below the station's place its sensor stood."""
+    history = moves.history_of(entries)
+    listed_m = moves.listed_rises_m(history, moves.usual_site(history, group)) if history else ((0, 0.0),)
+    for index, one in enumerate(holding.pieces):
+        site = one.piece.site
+        rises_m = ((0, holding.place.height_msl_m - place_of(site).height_msl_m),) if site else listed_m
+        holding.pieces[index] = moves.Carried(one.source, one.piece, one.batch, holding.place, rises_m)
 
 
 def _correct(
@@ -122,7 +176,7 @@ def _correct(
     stated = f"{holding.pieces[0].piece.first_file} puts it at {_spelled(holding.place)}"
     if near:
         place, file = near[0]
-        if abs(place.height_msl_m - holding.place.height_msl_m) > _HEIGHT_WARNING_M:
+        if not _same_height(place, holding.place):
             warnings.append(f"{file} puts {holding.code} at {_spelled(place)}, which is used; {stated}.")
         holding.place = place
     elif entries:
@@ -181,10 +235,7 @@ def _no_one_place(
         return InputError(f"station {name} has no coordinates", file, cure=cure)
     first, first_file = options[0]
     for place, other_file in options[1:]:
-        if (
-            apart_km(first, place) > within_km
-            or abs(first.height_msl_m - place.height_msl_m) > _HEIGHT_WARNING_M
-        ):
+        if apart_km(first, place) > within_km or not _same_height(first, place):
             cause = (
                 f"the file gives no position for {name}, and that code names two places: "
                 f"{_spelled(first)} in {first_file} and {_spelled(place)} in {other_file}"

@@ -15,7 +15,8 @@ import numpy as np
 
 from tropocert.arrays import Floats, Ints, Mask
 from tropocert.intake.catalogue import Located
-from tropocert.intake.shards import Shard
+from tropocert.intake.moves import ELSEWHERE, Carried, carry
+from tropocert.intake.shards import Shard, column
 from tropocert.results.inputs import FileRollUp
 
 REPEATED = "repeated epoch, same value"
@@ -45,9 +46,7 @@ class Merged:
         self._ends = np.cumsum(lengths)
         sources = [located.source for located in pieces]
         self._sources = np.repeat(sources, [len(shard.segment_rows) for shard in self._shards])
-        time_s = np.concatenate([shard.times() for shard in self._shards])
-        names = dict.fromkeys(name for shard in self._shards for name in shard.packed)
-        columns = {name: np.concatenate([shard.values(name) for shard in self._shards]) for name in names}
+        time_s, columns, far = _joined(pieces, self._shards)
         #: Of each merged row, among all rows read. None while that is every row, in order.
         self._rows: Ints | None = None
         #: The most that a row set aside differs from the one used at its epoch.
@@ -58,6 +57,11 @@ class Merged:
             ledger.add(self._source_of(rows[~inside]), OUTSIDE)
             rows = self._rows = self._without_repeats(rows[inside], time_s, columns, ledger)
             time_s, columns = time_s[rows], {name: values[rows] for name, values in columns.items()}
+        if far.any():
+            rows = np.arange(len(time_s)) if self._rows is None else self._rows
+            ledger.add(
+                self._source_of(rows[far[rows] & np.isnan([*columns.values()]).all(axis=0)]), ELSEWHERE
+            )
         self.time_s: Ints = time_s
         self.columns: dict[str, Floats] = columns
 
@@ -112,6 +116,22 @@ class Merged:
         else:
             ledger.add(self._source_of(losers[~_fill_gaps(columns, winners, losers)]), "repeated epoch")
         return rows[first]
+
+
+def _joined(pieces: Sequence[Located], shards: Sequence[Shard]) -> tuple[Ints, dict[str, Floats], Mask]:
+    """All rows end to end, weather carried to its station's height; and which were too far to carry."""
+    times = [shard.times() for shard in shards]
+    parts = [{name: shard.values(name) for name in shard.packed} for shard in shards]
+    far = [
+        carry(located, time_s, part) if isinstance(located, Carried) else np.zeros(len(time_s), bool)
+        for located, time_s, part in zip(pieces, times, parts, strict=True)
+    ]
+    columns = {}
+    for name in dict.fromkeys(name for part in parts for name in part):
+        columns[name] = np.concatenate([column(p, name, len(t)) for p, t in zip(parts, times, strict=True)])
+        for part in parts:
+            part.pop(name, None)
+    return np.concatenate(times), columns, np.concatenate(far)
 
 
 def _fill_gaps(columns: dict[str, Floats], winners: Ints, losers: Ints) -> Mask:

@@ -1,9 +1,10 @@
-"""Catches a wrong unit, height or hemisphere before it becomes a bound."""
+"""Catches a wrong unit, height or hemisphere, and means given as instants, before it becomes a bound."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from tropocert.formats.averages import AVERAGED, is_monthly
 from tropocert.intake.station import DelayRecord
 from tropocert.models.base import Place
 from tropocert.models.registry import get_model
@@ -25,6 +26,15 @@ def offset_from_climate_m(place: Place, reference: DelayRecord) -> float:
 
 def allowed_offset_m(reference: DelayRecord, implausible_m: float) -> float:
     return implausible_m * (1 if reference.time_s[-1] - reference.time_s[0] >= _SETTLED_S else 2)
+
+
+def describe_means(reference: DelayRecord) -> str | None:
+    """Why the merged delays are taken for means, if they are. One file may hold only one of their months."""
+    if AVERAGED in reference.columns and (reference.columns[AVERAGED] > 0).any():
+        return f"the files say that delays of {reference.name} are means, which cannot bound instants"
+    if is_monthly(reference.time_s):
+        return f"{reference.name} has delays once a month or less, like means, which cannot bound instants"
+    return None
 
 
 def describe_offset(key: str, place: Place, offset_m: float) -> str:

@@ -55,7 +55,7 @@ _SIGMA_PER_MAD = 1.4826
 Rule = Callable[[Ints, Floats], Mask]
 
 
-def pressure_ratio(temperature_k: Floats | float, rise_m: float) -> Floats:
+def pressure_ratio(temperature_k: Floats | float, rise_m: Floats | float) -> Floats:
     """Pressure `rise_m` higher over the pressure here, at the troposphere's standard lapse rate."""
     return np.asarray((1 - LAPSE_K_M * rise_m / np.asarray(temperature_k)) ** _BAROMETRIC_EXPONENT)
 
