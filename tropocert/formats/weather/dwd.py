@@ -43,17 +43,17 @@ _ALL_UTC_FROM_S = from_iso("2001-04-01")
 
 
 def sniff(head: str, document: Document) -> bool:
-    return header_names(head, ";")[:2] == ["stations_id", "mess_datum"] or dwd_metadata.is_metadata(document)
+    return header_names(head)[:2] == ["stations_id", "mess_datum"] or dwd_metadata.is_metadata(document)
 
 
 def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     text = decode(document, options.encoding)
-    names = header_names(text[:1000], ";")
+    names = header_names(text[:1000])
     if set(dwd_metadata.GEOGRAPHY) <= set(names):
         return Reading(FORMAT, sites=dwd_metadata.positions(document, text))
     if dwd_metadata.is_metadata(document):
         return Reading(FORMAT, notes=["Metadata files hold no weather, and are passed over."])
-    rows = named_rows(document, text, ("stations_id", "mess_datum"), ";")
+    rows = named_rows(document, text, ("stations_id", "mess_datum"))
     known = [name for choices in _COLUMNS for name in choices if name in names]
     if not known:
         others = ", ".join(name.upper() for name in names if not name.startswith(_BOOKKEEPING))

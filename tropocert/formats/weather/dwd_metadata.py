@@ -44,7 +44,7 @@ def is_metadata(document: Document) -> bool:
 
 def positions(document: Document, text: str) -> list[Site]:
     """Every position that the station has had, in the order of time."""
-    places = parsed(document, named_rows(document, text, GEOGRAPHY, ";"), _place)
+    places = parsed(document, named_rows(document, text, GEOGRAPHY), _place)
     return [dated(site, since_s) for since_s, site in sorted(places, key=lambda place: place[0]) if site]
 
 

@@ -39,11 +39,11 @@ _NOTE = (
 
 
 def sniff(head: str, document: Document) -> bool:
-    return set(_REQUIRED) <= set(header_names(head, "|"))
+    return set(_REQUIRED) <= set(header_names(head))
 
 
 def read(document: Document, role: Role, options: ReadOptions) -> Reading:
-    rows = named_rows(document, decode(document, options.encoding), _REQUIRED, "|")
+    rows = named_rows(document, decode(document, options.encoding), _REQUIRED)
     return gathered(FORMAT, parsed(document, rows, _report), _NOTE)
 
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from tropocert.arrays import Floats, Ints
 from tropocert.errors import InputError
+from tropocert.formats import decoding
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Site
-from tropocert.formats.decoding import decode
 from tropocert.formats.fields import POSSIBLE_ZTD_M, add_delays, is_delay
 from tropocert.formats.places import BAROMETER_ELL, compared
 from tropocert.formats.weather.rows import NAN, Values, add_series, epoch_s, number, numbered_lines, parsed
@@ -60,7 +60,7 @@ def sniff(head: str, document: Document) -> bool:
 
 def roles(document: Document, options: ReadOptions) -> tuple[Role, ...]:
     """Many receivers declare the delays and fill them with zeros."""
-    if re.search(rb" Z[TD] .*# / TYPES OF OBSERV", document.data[:20_000]):
+    if re.search(r" Z[TD] .*# / TYPES OF OBSERV", decoding.head(document)):
         file = _parse(document, options)
         total_mm = _total_mm(file)
         total_m = total_mm[is_delay(total_mm)] / 1000
@@ -79,7 +79,7 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
 
 
 def _parse(document: Document, options: ReadOptions) -> _File:
-    lines = numbered_lines(decode(document, options.encoding))
+    lines = numbered_lines(decoding.decode(document, options.encoding))
     end = next((at for at, (_, line) in enumerate(lines) if "END OF HEADER" in line), None)
     if end is None:
         raise InputError("the header has no END OF HEADER line", document.name, cure="Download it again.")

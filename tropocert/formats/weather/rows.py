@@ -140,29 +140,40 @@ def parsed(
         try:
             yield parse(row)
         except ValueError as error:
-            cure = "Mend or delete the line, or download the file again."
+            cure = "Mend the line, or download the file again and keep it as it is served."
             raise InputError(str(error), document.name, line, cure) from None
 
 
-def header_names(head: str, delimiter: str = ",") -> list[str]:
-    """The lower-case names in the first line that is not a comment."""
+def _header(head: str) -> tuple[str, str]:
+    """The first line that is not a comment, and its delimiter, which a spreadsheet may have changed."""
     line = next((line for line in head.splitlines() if line.strip() and not line.startswith("#")), "")
-    return [name.strip().strip('"').lower() for name in line.split(delimiter)]
+    return line, max(",;|\t", key=line.count)
+
+
+def header_names(head: str) -> list[str]:
+    """In lower case."""
+    line, delimiter = _header(head)
+    return [name.strip(' "').lower() for name in line.split(delimiter)]
 
 
 def named_rows(
-    document: Document, text: str, required: Sequence[str], delimiter: str = ","
+    document: Document, text: str, required: Sequence[str]
 ) -> Iterator[tuple[int, defaultdict[str, str]]]:
     """Numbered rows by lower-case column name. A column that the file lacks reads as blank."""
-    names = header_names(text[:100_000], delimiter)
-    lines = [(at, line) for at, line in numbered_lines(text) if not line.startswith("#")]
+    (header, delimiter), names = _header(text[:100_000]), header_names(text[:100_000])
+    quoted = delimiter == "," or '"' in header
+    lines = [row for row in numbered_lines(text) if not row[1].startswith("#") and row[1].strip(delimiter)]
     if absent := [name for name in required if name not in names]:
         cure = "Check the source's `format`, or download the file again with its header."
         raise InputError(f"the header has no column '{absent[0]}'", document.name, cure=cure)
 
     def split(line: str) -> defaultdict[str, str]:
         try:
-            cells = next(csv.reader([line])) if delimiter == "," and '"' in line else line.split(delimiter)
+            cells = (
+                next(csv.reader([line], delimiter=delimiter))
+                if quoted and '"' in line
+                else line.split(delimiter)
+            )
         except csv.Error as error:
             raise ValueError(str(error)) from None
         if len(cells) < len(names):
