@@ -48,6 +48,11 @@ def simulated_station(
     )
 
 
+def seasonal_station(**options):
+    """The least data that can pass a check: a year that covers the seasons, at two samples a day."""
+    return simulated_station(**{"days": 366, "step_s": 43_200} | options)
+
+
 def tropocert(*arguments, cwd=None, **variables):
     """Runs the command in a process of its own. Returns the completed process, with its output as text."""
     command = [sys.executable, "-m", "tropocert", *map(str, arguments)]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -61,13 +62,38 @@ def hull(sorted_m: Floats) -> tuple[QuantilePoints, Mask]:
     count = len(sorted_m)
     if count <= _BLOCK:
         return thinned(sorted_m, count), np.ones(count, bool)
-    upper = _upper_chain(lambda rank: sorted_m[rank], count)
-    lower = count - 1 - _upper_chain(lambda rank: -sorted_m[count - 1 - rank], count)[::-1]
+    plot = partial(normal_quantile, count=count), count, np.arange(count // 2 - 1, count // 2 + 1)
+    upper = _upper_chain(lambda rank: sorted_m[rank], *plot)
+    lower = count - 1 - _upper_chain(lambda rank: -sorted_m[count - 1 - rank], *plot)[::-1]
     ranks = _distinct(np.sort(np.concatenate([upper, lower])))
     outward = np.zeros(len(ranks), bool)
     outward[ranks.searchsorted(upper[upper >= count // 2 - 1])] = True
     outward[ranks.searchsorted(lower[lower <= (count + 1) // 2])] = True
     return QuantilePoints(sorted_m[ranks], normal_quantile(ranks, count)), outward
+
+
+def weighted_hull(sorted_m: Floats, below: Floats) -> tuple[QuantilePoints, QuantilePoints]:
+    """The points that decide the envelope's upper side, and those of its lower side with both signs turned.
+
+    `below[i]` is the weight of the i least samples, and the mean weight is 1. A sample lies at the weight of
+    itself and all beyond it, over n + 1, which with equal weights is its usual place.
+    """
+    return _outer_half(sorted_m, below[-1] - below[:-1]), _outer_half(-sorted_m[::-1], below[:0:-1])
+
+
+def _outer_half(sorted_m: Floats, beyond: Floats) -> QuantilePoints:
+    """The upper hull from the last sample with z ≤ 0, which counts as z = 0 in the envelope."""
+    total = len(sorted_m) + 1
+    first = max(int(np.count_nonzero(beyond >= total / 2)) - 1, 0)
+    value_m, weight = sorted_m[first:], beyond[first:]
+
+    def z_at(rank: Ints) -> Floats:
+        return np.asarray(-ndtri(np.minimum(weight[rank] / total, 0.5)))
+
+    ranks = np.arange(len(value_m))
+    if len(ranks) > _BLOCK:
+        ranks = _upper_chain(lambda rank: value_m[rank], z_at, len(ranks), np.arange(2))
+    return QuantilePoints(value_m[ranks], z_at(ranks))
 
 
 def block_edges(count: int) -> Ints:
@@ -103,22 +129,23 @@ def _distinct(ordered: Ints) -> Ints:
     return np.asarray(ordered[np.append(True, ordered[1:] != ordered[:-1])])
 
 
-def _upper_chain(value_at: Callable[[Ints], Floats], count: int) -> Ints:
-    """Ranks that include the upper hull of each half.
+def _upper_chain(
+    value_at: Callable[[Ints], Floats], z_at: Callable[[Ints], Floats], count: int, middle: Ints
+) -> Ints:
+    """Ranks that include the upper hull on each side of the two ranks in `middle`.
 
     The plot never falls, so a block lies below the corner made of its first z and its last value. Only blocks
     whose corner is above the hull of the block edges are opened, and only their quantiles are computed.
     """
     edges = block_edges(count)
-    z, value = normal_quantile(edges, count), value_at(edges)
-    middle = np.arange(count // 2 - 1, count // 2 + 1)
+    z, value = z_at(edges), value_at(edges)
     beside = edges.searchsorted(middle[0], "right") - 1, edges.searchsorted(middle[1])
     coarse = _quickhull(z, value, _distinct(np.array([0, *beside, len(edges) - 1])))
     chosen = value[1:] > np.interp(z[:-1], z[coarse], value[coarse])
     chosen[beside[0] : beside[1]] = True
     known = _distinct(np.sort(np.concatenate([edges[coarse], middle])))
     ranks = _distinct(np.sort(np.concatenate([known, block_ranks(edges, chosen)])))
-    return ranks[_quickhull(normal_quantile(ranks, count), value_at(ranks), ranks.searchsorted(known))]
+    return ranks[_quickhull(z_at(ranks), value_at(ranks), ranks.searchsorted(known))]
 
 
 def _quickhull(z: Floats, value: Floats, vertices: Ints) -> Ints:

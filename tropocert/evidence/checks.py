@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from tropocert.results.base import Verdict as Verdict
+from tropocert.text import counted
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,17 @@ class Check:
     epoch: str | None = None
     #: On a failure, how far that sample lies outside the bound.
     amount_m: float | None = None
+    #: A breach that the bounds file makes no claim about. It is a warning, and leaves the verdict alone.
+    warning: str | None = None
+
+
+def stations_covered(tested: int, total: int) -> str:
+    """For a check's value: '48 stations', or '5 of 48 stations'."""
+    return ("" if tested == total else f"{tested:,} of ") + counted(total, "station")
+
+
+def warnings_of(checks: Iterable[Check]) -> list[str]:
+    return [check.warning for check in checks if check.warning]
 
 
 def overall_verdict(checks: Iterable[Check]) -> Verdict:

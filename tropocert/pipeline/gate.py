@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from tropocert.analysis.paired_joint import margins
 from tropocert.arrays import Json
 from tropocert.errors import InputError
-from tropocert.evidence.checks import Check, overall_verdict
+from tropocert.evidence.checks import Check, overall_verdict, warnings_of
 from tropocert.formats.base import Document
 from tropocert.pipeline.published import parse_bounds
 from tropocert.pipeline.survey import survey
@@ -59,7 +59,7 @@ def gate(study_file: StudyFile, against: Document, strict: bool, workspace: Work
     if strict:
         checks.append(_reviews_check(screening))
     verdict = overall_verdict(checks)
-    warnings = found.warnings + warnings + residuals.warnings
+    warnings = warnings_of(checks) + found.warnings + warnings + residuals.warnings
     warnings += ["These bounds were made from simulated data."] if bounds.get("simulated") else []
     warnings += _warnings(published, network.models)
     if screening["rows_excluded"]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from tropocert.arrays import Json
-from tropocert.evidence.checks import overall_verdict
+from tropocert.evidence.checks import overall_verdict, warnings_of
 from tropocert.pipeline.survey import Survey, survey
 from tropocert.results.base import FORMAT_VERSION
 from tropocert.results.bounds import Bounds, ModelBounds
@@ -63,7 +63,7 @@ def analyse(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace
         **whole.results,
         "checks": plain(whole.checks),
         "findings": plain(whole.findings),
-        "warnings": list(dict.fromkeys(whole.warnings)),
+        "warnings": list(dict.fromkeys(whole.warnings + warnings_of(whole.checks))),
     }
     whole.tables |= {"checks": [*document["checks"]], "findings": [*document["findings"]]}
     return found, Analysis(plain(document), bounds, whole.tables, plots)

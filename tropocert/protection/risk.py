@@ -35,6 +35,9 @@ _BIN_EDGES = np.geomspace(0.005, 1.0, 1064)
 _NODES = np.concatenate([np.geomspace(0.01, 100.0, 97), [140.0, 200.0, 400.0, 1e3, 1e4]])
 #: The levels, over the largest residual, on which q is solved: closest at the top, which rules at large ρ.
 _KNOTS = np.sin(np.linspace(0.0, np.pi / 2, 97))
+#: A tenth of the work, for the many slices of a record. It overstates a demand by at most about 2 %.
+_COARSE_NODES = np.concatenate([np.geomspace(0.01, 100.0, 37), [200.0, 1e3, 1e4]])
+_COARSE_KNOTS = _KNOTS[::4]
 #: Where the worst ratio is sought. It is a figure for the reader; the verdict does not rest on it.
 _RATIO_NODES = np.append(np.geomspace(1e-3, 1e4, 85), np.inf)
 _PEAK_DENSITY = 1 / math.sqrt(2 * math.pi)
@@ -118,9 +121,16 @@ def safe_beta_m(beta_m: float, least_beta_m: float) -> float:
 
 
 def magnitudes(
-    residual_m: Floats, time_s: Ints, sorted_m: Floats | None = None, k: float = K_V
+    residual_m: Floats,
+    time_s: Ints,
+    sorted_m: Floats | None = None,
+    k: float = K_V,
+    weight_below: Floats | None = None,
 ) -> Magnitudes | None:
-    """Summarise finite residuals; None if there are none. Give `sorted_m` if they are already sorted."""
+    """Summarise finite residuals; None if there are none. Give `sorted_m` if they are already sorted.
+
+    `weight_below[i]` is the weight of the i least, for i up to their number. By default each counts once.
+    """
     if not len(residual_m):
         return None
     ordered = np.sort(residual_m) if sorted_m is None else sorted_m
@@ -128,7 +138,8 @@ def magnitudes(
     edges = _BIN_EDGES * abs(residual_m[row])
     first = np.searchsorted(ordered, -edges, "left")
     last = np.searchsorted(ordered, edges, "right")
-    count = np.diff(last - first, prepend=0)
+    within = last - first if weight_below is None else weight_below[last] - weight_below[first]
+    count = np.diff(within, prepend=0)
     filled = count > 0
     level_m = np.maximum(-ordered[first[filled]], ordered[last[filled] - 1])
     return from_counts(level_m, count[filled], int(time_s[row]), k)
@@ -148,8 +159,18 @@ def from_counts(level_m: ArrayLike, count: ArrayLike, time_s: int, k: float = K_
     top, total = top[total > 0], total[total > 0]
     if largest == 0:
         return Magnitudes(top, total, time_s, k, np.zeros(1), np.zeros(1))
-    need, multiple = _demands(*_spread(top / largest, total / total.sum()), k)
+    mass = _spread(top / largest, total / total.sum(), _KNOTS)
+    (need,), (multiple,) = _demands(_KNOTS[mass > 0], mass[None, mass > 0], _NODES, k)
     return Magnitudes(top, total, time_s, k, need * largest, multiple)
+
+
+def coarse_demands(level_m: Floats, count: Floats, k: float = K_V) -> tuple[Floats, Floats]:
+    """`need_m` and `multiple` of several histograms at once, a row each. Levels rise, and not all are 0."""
+    largest_m = level_m[:, -1:]
+    shares = zip(level_m / largest_m, count / count.sum(axis=1, keepdims=True), strict=True)
+    mass = np.array([_spread(level, weight, _COARSE_KNOTS) for level, weight in shares])
+    need, multiple = _demands(_COARSE_KNOTS, mass, _COARSE_NODES, k)
+    return need * largest_m, multiple
 
 
 def risk(summary: Magnitudes, beta_m: float, sigma_m: float, rho: ArrayLike) -> Floats:
@@ -203,48 +224,50 @@ def convex_tail(deviations: Floats) -> Floats:
     return tail
 
 
-def _spread(level: Floats, weight: Floats) -> tuple[Floats, Floats]:
+def _spread(level: Floats, weight: Floats, knots: Floats) -> Floats:
     """Share each weight between the knots on either side, keeping its mean. A convex risk can only rise."""
-    above = np.clip(np.searchsorted(_KNOTS, level), 1, len(_KNOTS) - 1)
-    share = (level - _KNOTS[above - 1]) / (_KNOTS[above] - _KNOTS[above - 1])
-    size = len(_KNOTS)
+    above = np.clip(np.searchsorted(knots, level), 1, len(knots) - 1)
+    share = (level - knots[above - 1]) / (knots[above] - knots[above - 1])
+    size = len(knots)
     mass = np.bincount(above, weight * share, size) + np.bincount(above - 1, weight * (1 - share), size)
-    return _KNOTS[mass > 0], mass[mass > 0].astype(float)
+    return mass.astype(float)
 
 
-def _demands(level: Floats, weight: Floats, k: float) -> tuple[Floats, Floats]:
-    """The lines above q, as (slope, √(K² − intercept²)), for residuals whose largest is 1."""
-    safe = _safe_level(level, weight, k)
+def _demands(level: Floats, weight: Floats, nodes: Floats, k: float) -> tuple[Floats, Floats]:
+    """The lines above q, as (slope, √(K² − intercept²)), for each row of weights on levels up to 1."""
+    records = len(weight)
+    safe = _safe_level(level, weight, nodes, k)
     # q never climbs faster than the largest residual, so a ray of slope 1 covers the rest of the way to ∞.
-    slope = np.append(np.diff(safe) / np.diff(_NODES), 1.0)
+    slope = np.column_stack([np.diff(safe) / np.diff(nodes), np.ones(records)])
     # No line may start above K. Steepening one about its left node keeps it above its chord.
-    slope = np.maximum(slope, (safe - k) / _NODES)
-    intercept = np.clip(safe - slope * _NODES, 0.0, k)
+    slope = np.maximum(slope, (safe - k) / nodes)
+    intercept = np.clip(safe - slope * nodes, 0.0, k)
     multiple = np.sqrt((k - intercept) * (k + intercept))
     # Below the first node q lies under a zero-mean Gaussian's curve, whose last tangent demands the most.
-    sigma = _sigma_near_zero(float(weight @ level**2), k)
-    tangent = k * sigma * _NODES[0] / math.hypot(1, sigma * _NODES[0])
-    return np.append(sigma * tangent, slope), np.append(tangent, multiple)
+    sigma = _sigma_near_zero(weight @ level**2, float(nodes[0]), k)
+    tangent = k * sigma * nodes[0] / np.hypot(1, sigma * nodes[0])
+    return np.column_stack([sigma * tangent, slope]), np.column_stack([tangent, multiple])
 
 
-def _sigma_near_zero(mean_square: float, k: float) -> float:
+def _sigma_near_zero(mean_square: Floats, step: float, k: float) -> Floats:
     """A σ that passes with β = 0 from ρ = 0 to the first node: the rms, raised by Taylor's remainder."""
-    step = float(_NODES[0])
     # The result is under 1.1 for any K in use, which bounds how far v has moved from K.
-    return math.sqrt(mean_square / float(variance_credit(1.1 * step, step, k)))
+    return np.sqrt(mean_square / variance_credit(1.1 * step, step, k))
 
 
-def _safe_level(level: Floats, weight: Floats, k: float) -> Floats:
-    """At each node, a level proven to hold the risk, and within rounding of the least that does."""
-    allowed = allowed_risk(k)
-    shift = _NODES[:, None] * level
-    share = allowed / weight
+def _safe_level(level: Floats, weight: Floats, nodes: Floats, k: float) -> Floats:
+    """By record and node, a level proven to hold the risk, and within rounding of the least that does."""
+    allowed, records = allowed_risk(k), len(weight)
+    share = allowed / np.maximum(weight, 1e-100)
     alone = np.where(share < 0.5, -ndtri(np.minimum(share, 0.5)), (0.5 - share) / _PEAK_DENSITY)
-    low, high = np.maximum((shift + alone).max(axis=1), k), k + _NODES
+    weight, alone = weight.repeat(len(nodes), axis=0), alone.repeat(len(nodes), axis=0)
+    nodes = np.tile(nodes, records)
+    shift = nodes[:, None] * level
+    low, high = np.maximum((shift + alone).max(axis=1), k), k + nodes
     safe = low.copy()
-    moving = np.arange(len(_NODES))
+    moving = np.arange(len(nodes))
     for _ in range(_NEWTON_STEPS):
-        tail, density = _convex_risk(safe[moving], shift[moving], weight)
+        tail, density = _convex_risk(safe[moving], shift[moving], weight[moving])
         step = np.log(tail / allowed) * tail / density
         safe[moving] = np.clip(safe[moving] + step, low[moving], high[moving])
         # The next step would be about this one squared.
@@ -252,11 +275,12 @@ def _safe_level(level: Floats, weight: Floats, k: float) -> Floats:
         if not len(moving):
             break
     safe *= 1 + _TOLERANCE
-    return np.asarray(np.where(_convex_risk(safe, shift, weight)[0] <= allowed, safe, high))
+    return np.where(_convex_risk(safe, shift, weight)[0] <= allowed, safe, high).reshape(records, -1)
 
 
 def _convex_risk(safe: Floats, shift: Floats, weight: Floats) -> tuple[Floats, Floats]:
     """The risk and its rate of fall."""
     near, far = safe[:, None] - shift, safe[:, None] + shift
     density = np.exp(-(np.clip(near, 0.0, _FAR) ** 2) / 2) + np.exp(-(np.minimum(far, _FAR) ** 2) / 2)
-    return (convex_tail(near) + convex_tail(far)) @ weight, density @ weight * _PEAK_DENSITY
+    tail = convex_tail(near) + convex_tail(far)
+    return np.einsum("nl,nl->n", tail, weight), np.einsum("nl,nl->n", density, weight) * _PEAK_DENSITY

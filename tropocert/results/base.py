@@ -1,6 +1,6 @@
 """What the types of the stored files share."""
 
-from typing import Literal
+from typing import Literal, NotRequired
 
 from pydantic import ConfigDict, with_config
 
@@ -38,3 +38,4 @@ class CheckRecord(Closed):
     station: str | None
     epoch: str | None
     amount_m: float | None
+    warning: NotRequired[str | None]

@@ -47,6 +47,8 @@ def _south_first(group: Group) -> Group:
 
 class ModelBounds(Closed):
     overall: Overall
+    holds_by: NotRequired[list[Literal["year", "month"]]]
+    """The slices of a record that the bounds claim to hold alone. One that is not listed can only warn."""
     groups: NotRequired[list[Annotated[Group, AfterValidator(_south_first)]]]
     extremes: NotRequired[BandModels]
     dynamics: NotRequired[ProcessModels]

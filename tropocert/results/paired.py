@@ -1,9 +1,12 @@
 """The bounds stage's part of results.json."""
 
-from typing import NotRequired
+from typing import Literal, NotRequired
 
 from tropocert.results.base import Closed, Pair
 from tropocert.results.bounds import SetBy
+
+SliceKind = Literal["whole", "weighted", "year", "month", "new"]
+Criterion = Literal["envelope", "risk"]
 
 
 class Lai2023(Closed):

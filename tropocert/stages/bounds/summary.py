@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -15,11 +16,14 @@ from tropocert.analysis.paired_joint import Fit as Fit
 from tropocert.analysis.paired_joint import fit_record
 from tropocert.analysis.sample_size import effective_sample_size
 from tropocert.analysis.two_step import TailBound, two_step
+from tropocert.protection.risk import Magnitudes, magnitudes
+from tropocert.protection.slices import Slices, slice_record
 from tropocert.runtime import codec
 from tropocert.times import day_starts, year_slices
 
 if TYPE_CHECKING:
     from tropocert.intake.station import Residuals, Station
+    from tropocert.study.settings.bounds import BoundsSettings
     from tropocert.study.settings.study import Study
 
 _DRAWN_POINTS = 41
@@ -36,6 +40,8 @@ class Year:
 @dataclass(frozen=True)
 class Screened:
     fit: Fit
+    sizes: Magnitudes
+    slices: Slices
     #: Decoding the years is most of the cost of loading a summary, and only `combine` needs them.
     encoded_years: bytes
     drawn: QuantilePoints
@@ -62,7 +68,7 @@ class PairedSummary:
 def summarise(station: Station, study: Study) -> dict[str, PairedSummary]:
     summaries = {}
     for model, residuals in station.residuals.items():
-        screened = _screened(residuals, study.bounds.excess_mass) if len(residuals.time_s) else None
+        screened = _screened(residuals, study.bounds) if len(residuals.time_s) else None
         before = station.unscreened[model]
         unscreened = screened.fit if screened else None
         if len(before.time_s) > len(residuals.time_s):
@@ -71,15 +77,34 @@ def summarise(station: Station, study: Study) -> dict[str, PairedSummary]:
     return summaries
 
 
-def _screened(residuals: Residuals, excess_mass: float) -> Screened:
+def screened_stations(
+    summaries: Mapping[str, Mapping[str, PairedSummary]], model: str
+) -> dict[str, Screened]:
+    """Those that have samples."""
+    parts = {key: summary[model].screened for key, summary in summaries.items() if model in summary}
+    return {key: part for key, part in parts.items() if part}
+
+
+def _screened(residuals: Residuals, settings: BoundsSettings) -> Screened:
     whole = fit_record(residuals.time_s, residuals.total_m, residuals.sorted_m, outward_only=False)
+    sizes, years = (
+        magnitudes(residuals.total_m, residuals.time_s, residuals.sorted_m),
+        _years(residuals, whole),
+    )
+    assert sizes is not None
+    fits = {year.year: year.fit for year in years}
+    ends_s = [int(end.timestamp()) for end in settings.new_data_after]
     return Screened(
         fit=whole,
-        encoded_years=codec.encode(_years(residuals, whole)),
+        sizes=sizes,
+        slices=slice_record(
+            residuals.time_s, residuals.total_m, residuals.sorted_m, (whole, sizes), fits, ends_s
+        ),
+        encoded_years=codec.encode(years),
         drawn=thinned(residuals.sorted_m, _DRAWN_POINTS),
         effective_n=effective_sample_size(residuals.time_s, residuals.total_m),
         days=len(day_starts(residuals.time_s)[0]),
-        tails=two_step(residuals.sorted_m, excess_mass) if whole.bound else None,
+        tails=two_step(residuals.sorted_m, settings.excess_mass) if whole.bound else None,
     )
 
 

@@ -1,6 +1,6 @@
 """The study file's [bounds] table."""
 
-from pydantic import Field
+from pydantic import AwareDatetime, Field
 
 from tropocert.study.settings.base import Section
 
@@ -18,4 +18,9 @@ class BoundsSettings(Section):
     )
     excess_mass: float = Field(
         default=0.0025, ge=0, le=0.1, description="Excess probability mass allowed to the two-step bound."
+    )
+    new_data_after: tuple[AwareDatetime, ...] = Field(
+        default=(),
+        description="Also test the risk on the data after each of these times alone. `check` adds the end of "
+        "each bound's record.",
     )
