@@ -21,6 +21,7 @@ from tropocert.results.screening import Screening
 from tropocert.runtime.workspace import Workspace
 from tropocert.stages.base import Network, Published, picked
 from tropocert.stages.bounds.checks import stations_in
+from tropocert.stages.bounds.domain import outside, outside_warnings
 from tropocert.stages.bounds.summary import summarise as summarise_paired
 from tropocert.stages.extremes.published import from_published
 from tropocert.stages.registry import STAGES, TESTED_BY, stage, with_needs
@@ -62,6 +63,8 @@ def gate(study_file: StudyFile, against: Document, strict: bool, workspace: Work
     warnings = warnings_of(checks) + found.warnings + warnings + residuals.warnings
     warnings += ["These bounds were made from simulated data."] if bounds.get("simulated") else []
     warnings += _warnings(published, network.models)
+    beyond = outside(network, published)
+    warnings += outside_warnings(beyond, published)
     if screening["rows_excluded"]:
         warnings += _saved_by_screening(network, published, checks)
     outcome: Json = plain(
@@ -75,6 +78,7 @@ def gate(study_file: StudyFile, against: Document, strict: bool, workspace: Work
             "verdict": verdict,
             "checks": checks,
             "warnings": list(dict.fromkeys(warnings)),
+            "outside_domain": beyond,
             "inputs": found.inputs,
             "stations": found.stations,
             "screening": picked(screening, ("excluded_days", "rows_excluded", "open_reviews"))

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from tropocert.results.base import Closed
+from tropocert.results.bounds_domain import OrderedDomain
 from tropocert.results.bounds_dynamics import ProcessModels
 from tropocert.results.bounds_extremes import BandModels
 
@@ -49,6 +50,7 @@ class ModelBounds(Closed):
     overall: Overall
     holds_by: NotRequired[list[Literal["year", "month"]]]
     """The slices of a record that the bounds claim to hold alone. One that is not listed can only warn."""
+    domain: NotRequired[OrderedDomain]
     groups: NotRequired[list[Annotated[Group, AfterValidator(_south_first)]]]
     extremes: NotRequired[BandModels]
     dynamics: NotRequired[ProcessModels]

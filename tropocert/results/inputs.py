@@ -1,5 +1,7 @@
 """The account of what was read, in results.json."""
 
+from typing import NotRequired
+
 from tropocert.results.base import Closed
 
 
@@ -62,3 +64,5 @@ class StationResiduals(Closed):
     min_epoch: str | None
     max_epoch: str | None
     without_model_value: int
+    first_epoch: NotRequired[str | None]
+    last_epoch: NotRequired[str | None]

@@ -17,6 +17,7 @@ from tropocert.results.paired import GroupBound, JointBound, Lai2023, StationBou
 from tropocert.stages.base import Contribution, Earlier, Network, Publication, Published, Stage
 from tropocert.stages.bounds import support
 from tropocert.stages.bounds.checks import ENVELOPE, screened_fits, test
+from tropocert.stages.bounds.domain import domains
 from tropocert.stages.bounds.summary import FEWEST_SAMPLES, Fit, Screened, summarise
 from tropocert.stages.bounds.tables import by_year, record_bound, tables
 from tropocert.text import counted
@@ -32,6 +33,9 @@ def publish(network: Network, published: Published) -> Publication:
         fits = screened_fits(summaries, model)
         if joint := joint_bound(fits):
             models[model] = {"overall": _overall(network, joint), "groups": list(_groups(network, fits))}
+    for model, domain in domains(network).items():
+        if model in models:
+            models[model]["domain"] = domain
     return Publication(models)
 
 

@@ -25,4 +25,6 @@ def _statistics(residuals: Residuals, kept: int) -> StationResiduals:
         "min_epoch": iso(residuals.time_s[total_m.argmin()]) if count else None,
         "max_epoch": iso(residuals.time_s[total_m.argmax()]) if count else None,
         "without_model_value": kept - count,
+        "first_epoch": iso(residuals.time_s[0]) if count else None,
+        "last_epoch": iso(residuals.time_s[-1]) if count else None,
     }
