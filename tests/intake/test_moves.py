@@ -101,6 +101,15 @@ def test_a_weather_station_that_moved_far_is_two(tmp_path):
     assert sorted(one.place.height_msl_m for one in weather.values()) == [100, 800]
 
 
+def test_a_changed_history_changes_the_station_s_cache_key(tmp_path):
+    files = dwd([100, 100, 100, 190, 190])
+    before = planned(tmp_path, files).stations["ABCD"].fingerprint()
+    name = "Metadaten_Geographie_09901.txt"
+    assert (
+        planned(tmp_path, {name: files[name].replace("190", "150")}).stations["ABCD"].fingerprint() != before
+    )
+
+
 @pytest.mark.parametrize(("last_day", "heights_m"), [("160", [100, 140]), ("102", [100])])
 def test_an_antenna_that_moved_for_good_is_two_stations(tmp_path, last_day, heights_m):
     def file(days, xyz):

@@ -62,7 +62,7 @@ class Plans:
 
 
 def fingerprint(holding: Holding) -> object:
-    return holding.place, [(one.source, one.piece.key) for one in holding.pieces]
+    return holding.place, [(one.source, one.piece.key, getattr(one, "rises_m", ())) for one in holding.pieces]
 
 
 def plan_stations(catalogue: Catalogue, study: Study, decisions_file: Document | None) -> Plans:

@@ -1,13 +1,18 @@
-"""Catches a wrong unit, height or hemisphere, and means given as instants, before it becomes a bound."""
+"""Catches a wrong unit, height or hemisphere, means, and unused sources before they become a bound."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from tropocert.formats.averages import AVERAGED, is_monthly
+from tropocert.errors import InputError
+from tropocert.formats.averages import AVERAGED, INSTANTS_CURE, is_monthly
 from tropocert.intake.station import DelayRecord
 from tropocert.models.base import Place
 from tropocert.models.registry import get_model
+from tropocert.results.inputs import SourceAccount
+from tropocert.text import counted
 from tropocert.times import DAY_S
 
 _SAMPLES = 2000
@@ -28,13 +33,34 @@ def allowed_offset_m(reference: DelayRecord, implausible_m: float) -> float:
     return implausible_m * (1 if reference.time_s[-1] - reference.time_s[0] >= _SETTLED_S else 2)
 
 
-def describe_means(reference: DelayRecord) -> str | None:
-    """Why the merged delays are taken for means, if they are. One file may hold only one of their months."""
+def refuse_means(reference: DelayRecord, file: str, are_instants: bool) -> None:
+    """Judged on the merged record, since one file may hold only one of its months."""
+    if are_instants:
+        return
     if AVERAGED in reference.columns and (reference.columns[AVERAGED] > 0).any():
-        return f"the files say that delays of {reference.name} are means, which cannot bound instants"
+        cause = (
+            f"the files of {reference.name} say that its delays are means, and means cannot bound instants"
+        )
+        raise InputError(cause, file, cure=INSTANTS_CURE)
     if is_monthly(reference.time_s):
-        return f"{reference.name} has delays once a month or less, like means, which cannot bound instants"
-    return None
+        cause = f"{reference.name} has a delay a month or fewer, as means do, and means cannot bound instants"
+        cure = f"{INSTANTS_CURE} Only if each row is one instant, set instants = true under [inputs]."
+        raise InputError(cause, file, cure=cure)
+
+
+def unused_sources(sources: Sequence[SourceAccount]) -> list[str]:
+    """A warning for each source that gave nothing, unless the study itself left all its stations out."""
+    warnings = []
+    for source in sources:
+        reasons = source["rows_set_aside"]
+        # Soundings are listed under `stations` too, in case their files give a position.
+        may_be_empty = source["role"] == "stations" and not reasons
+        if not (source["rows_used"] or may_be_empty or list(reasons) == ["station left out by the study"]):
+            why = "; ".join(f"{counted(rows, 'row')}: {reason}" for reason, rows in reasons.items())
+            warnings.append(
+                f"No row of '{source['name']}' ({source['role']}) is used ({why or 'it has none'})."
+            )
+    return warnings
 
 
 def describe_offset(key: str, place: Place, offset_m: float) -> str:

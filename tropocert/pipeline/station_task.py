@@ -187,6 +187,7 @@ def _vet(plan: StationPlan, reference: DelayRecord, merged: Merged, study: Study
     outcome = StationOutcome()
     if not len(reference.time_s):
         return outcome
+    plausibility.refuse_means(reference, plan.reference.pieces[0].piece.first_file, study.inputs.instants)
     place = plan.reference.place
     offset_m = plausibility.offset_from_climate_m(place, reference)
     allowed_m = plausibility.allowed_offset_m(reference, study.inputs.implausible_m)

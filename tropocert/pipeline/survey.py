@@ -15,6 +15,7 @@ from tropocert.formats.decoding import is_guessed
 from tropocert.intake.catalogue import Catalogue, read_sources
 from tropocert.intake.ingest import Stored, storms_key
 from tropocert.intake.plans import NearbyHolding, Plans, fingerprint, plan_stations
+from tropocert.intake.plausibility import unused_sources
 from tropocert.intake.predictions import study_models
 from tropocert.models.base import Model
 from tropocert.models.registry import is_built_in
@@ -94,6 +95,7 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
     if not stations:
         raise _nothing_left(inputs, study_file)
     warnings = plans.warnings + [warning for outcome in outcomes.values() for warning in outcome.warnings]
+    warnings += unused_sources(inputs["sources"])
     if is_guessed(study_file.document, None):
         warnings.append(
             f"{study_file.document.name} is not Unicode and was read as cp1252. Save it as UTF-8."

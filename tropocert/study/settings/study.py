@@ -35,6 +35,9 @@ class InputSettings(Section):
     implausible_m: float = Field(
         0.3, gt=0, description="A median this far from climatology means a wrong unit or position"
     )
+    instants: bool = Field(
+        False, description="The reference delays are instants, though they look like means"
+    )
     max_file_mb: float = Field(Limits.file_mb, gt=0, description="The largest file to read")
     max_unpacked_mb: float = Field(
         Limits.unpacked_mb, gt=0, description="The most that one file may unpack to"
