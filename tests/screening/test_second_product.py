@@ -7,7 +7,7 @@ import pytest
 from tests.screening.scenes import SECOND_OFFSET_M, added, calm, case, hours, on_day, spiked
 from tropocert.screening.observed import Delays
 from tropocert.screening.rules import Rules
-from tropocert.screening.second_product import Comparison
+from tropocert.screening.second_product import ProductComparison
 
 
 def _second(observed, rows, change_m=0.0, name="Other"):
@@ -27,7 +27,7 @@ def test_agreement_is_that_of_a_pandas_join_over_every_common_epoch():
         pd.Series(observed.ztd_m, observed.time_s) - pd.Series(second.ztd_m, second.time_s)
     ).dropna()
     size_m = (difference_m - difference_m.median()).abs()
-    found = Comparison(observed, second, Rules()).agreement
+    found = ProductComparison(observed, second, Rules()).agreement
     assert (found.epochs_compared, found.days_compared) == (len(size_m), (size_m.index // 86_400).nunique())
     assert [
         found.offset_m,
@@ -45,7 +45,9 @@ def test_agreement_is_that_of_a_pandas_join_over_every_common_epoch():
 )
 def test_other_sampling_and_an_offset_are_no_disagreement(ours_s, theirs_s, shift_s):
     second = calm(theirs_s, seed=1).second_products[0]
-    found = Comparison(calm(ours_s), replace(second, time_s=second.time_s + shift_s), Rules()).agreement
+    found = ProductComparison(
+        calm(ours_s), replace(second, time_s=second.time_s + shift_s), Rules()
+    ).agreement
     assert found.offset_m == pytest.approx(-SECOND_OFFSET_M, abs=0.001)
     assert found.rms_difference_m < 0.004
 
@@ -53,7 +55,7 @@ def test_other_sampling_and_an_offset_are_no_disagreement(ours_s, theirs_s, shif
 def test_a_product_of_another_time_has_no_agreement():
     second = calm().second_products[0]
     later = replace(second, time_s=second.time_s + 10**8)
-    assert Comparison(calm(), later, Rules()).agreement is None
+    assert ProductComparison(calm(), later, Rules()).agreement is None
     assert _evidence(spiked(calm()), later).points_to == "unavailable"
 
 

@@ -9,7 +9,7 @@ from tropocert.analysis.soundings import NO_TEMPERATURE
 from tropocert.formats.base import Site
 from tropocert.formats.profiles.rows import place_of
 from tropocert.intake.pressure_split import split_by_pressure
-from tropocert.intake.station import Record
+from tropocert.intake.station import DelayRecord
 from tropocert.screening.weather import checked_weather
 
 PARTS = ("total", "hydrostatic", "wet")
@@ -90,7 +90,7 @@ def test_the_wet_part_gives_suominets_own_water_vapour(shared):
     path = shared / "data/ztd/suominet/SA48dy_2013.plt"
     (delays,), (air,) = (read_file(path, role).series for role in ("delay", "weather"))
     place = place_of(Site("SA48", 31.9181, -111.86098, 709.58))
-    reference = Record("SA48", delays.time_s, delays.columns)
+    reference = DelayRecord("SA48", delays.time_s, delays.columns)
     weather = checked_weather("SA48", place, 0, air.time_s, air.columns)
     assert not split_by_pressure(reference, np.ones(len(delays.time_s), bool), place, weather)
     water_mm, ztd_mm = np.loadtxt(path, usecols=(1, 3)).T
@@ -104,7 +104,7 @@ def test_the_wet_part_gives_suominets_own_water_vapour(shared):
 def test_delays_without_a_pressure_stay_whole_and_are_reported():
     place, time_s = place_of(Site("ABCD", 45, 0, 50)), 3600 * np.arange(100)
     weather = checked_weather("ABCD", place, 0, time_s[:50], {"pressure_hpa": 1000 + np.sin(np.arange(50))})
-    reference, rows = Record("ABCD", time_s, {"ztd_m": np.full(100, 2.4)}), np.ones(100, bool)
+    reference, rows = DelayRecord("ABCD", time_s, {"ztd_m": np.full(100, 2.4)}), np.ones(100, bool)
     assert "no measured pressure" in split_by_pressure(reference, rows, place, None)[0]
     assert "zhd_m" not in reference.columns
     assert "50% of the delays" in split_by_pressure(reference, rows, place, weather)[0]
@@ -116,7 +116,7 @@ def test_a_cyclones_pressure_is_kept_and_its_day_is_named():
     place, hours = place_of(Site("ABCD", 20, 0, 0, "msl")), np.arange(24 * 60)
     pressure_hpa = 1010 + np.sin(hours / 2) - 60 * np.exp(-(((hours - 24 * 31.5) / 6) ** 2))
     weather = checked_weather("ABCD", place, 0, 3600 * hours, {"pressure_hpa": pressure_hpa})
-    reference = Record("ABCD", 3600 * hours, {"ztd_m": np.full(len(hours), 2.6)})
+    reference = DelayRecord("ABCD", 3600 * hours, {"ztd_m": np.full(len(hours), 2.6)})
     (warning,) = split_by_pressure(reference, np.ones(len(hours), bool), place, weather)
     assert "1 day (1970-02-01)" in warning
     assert reference.columns["zhd_m"].min() == pytest.approx(950 * 0.00228, abs=0.005)
