@@ -8,6 +8,8 @@ from tests.studies import simulated_station, write_study
 from tropocert import api
 from tropocert.errors import InputError
 from tropocert.formats.averages import AVERAGED, DECLARED, is_monthly
+from tropocert.intake.plausibility import refuse_means
+from tropocert.intake.station import DelayRecord
 from tropocert.times import DAY_S
 
 MONTHS_S = np.arange("2011-01", "2016-01", dtype="M8[M]").astype("M8[s]").astype(np.int64)
@@ -39,7 +41,7 @@ def test_a_monthly_series_is_refused_though_each_month_has_its_own_file(tmp_path
     (tmp_path / "delays/ABCD.csv").unlink()
     for index, line in enumerate(lines):
         (tmp_path / f"delays/part{index}.csv").write_text(header + line)
-    with pytest.raises(InputError, match="ABCD has a delay a month or fewer"):
+    with pytest.raises(InputError, match="ABCD has delays only once a month"):
         analysed(study)
     study.write_text(study.read_text() + "[inputs]\ninstants = true\n")
     assert analysed(study)["inputs"]["rows_used"] == 60
@@ -71,6 +73,15 @@ def test_declared_means_are_refused_as_a_reference(tmp_path):
         analysed(study)
     whole_day = BERNESE.replace("2021 01 30 02", "2021 01 31 00").replace(BERNESE.splitlines()[-2], "")
     assert AVERAGED in read(whole_day).series[0].columns
+
+
+@pytest.mark.requirement("FMT-4")
+def test_one_day_a_month_is_suspect_from_a_weather_model_but_not_from_gnss():
+    time_s = (MONTHS_S[:, None] + 3600 * np.arange(24)).ravel()
+    delays_m = np.full(len(time_s), 2.4)
+    refuse_means(DelayRecord("ABCD", time_s, {"ztd_m": delays_m}), "file", False)
+    with pytest.raises(InputError, match="once a month"):
+        refuse_means(DelayRecord("ABCD", time_s, {"ztd_m": delays_m, "zhd_m": delays_m}), "file", False)
 
 
 @pytest.mark.requirement("FMT-5")

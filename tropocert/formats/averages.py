@@ -44,7 +44,9 @@ def is_monthly(time_s: Ints) -> bool:
 def mark_means(reading: Reading, words: Callable[[], str]) -> None:
     """`words` gives what the file says of itself. It counts only for rows a day or more apart."""
     sparse = [series for series in reading.series if _is_sparse(series)]
-    if sparse and _DECLARATION.search(re.sub(r"(?<=[a-z])(?=[A-Z])|[_-]", " ", words()).lower()):
+    if not sparse:
+        return
+    if _DECLARATION.search(re.sub(r"(?<=[a-z])(?=[A-Z])|[_-]", " ", words()).lower()):
         for series in sparse:
             series.columns[AVERAGED] = np.ones(len(series.time_s))
     if any(AVERAGED in series.columns for series in sparse):
@@ -55,7 +57,8 @@ def mark_means(reading: Reading, words: Callable[[], str]) -> None:
 
 def _is_sparse(series: Series) -> bool:
     time_s = series.time_s
-    if len(time_s) > 2 and 0 < time_s[1] - time_s[0] < _DAILY_S and 0 < time_s[2] - time_s[1] < _DAILY_S:
+    first_s = time_s[:3].tolist()
+    if len(first_s) == 3 and first_s[0] < first_s[1] < first_s[2] < first_s[0] + _DAILY_S:
         return False
     steps_s = np.diff(np.unique(time_s))
     return bool(np.median(steps_s) >= _DAILY_S) if len(steps_s) else len(time_s) > 0

@@ -42,8 +42,10 @@ def refuse_means(reference: DelayRecord, file: str, are_instants: bool) -> None:
             f"the files of {reference.name} say that its delays are means, and means cannot bound instants"
         )
         raise InputError(cause, file, cure=INSTANTS_CURE)
-    if is_monthly(reference.time_s):
-        cause = f"{reference.name} has a delay a month or fewer, as means do, and means cannot bound instants"
+    # Weather models are also served as monthly means of each hour of the day, all dated the first.
+    by_day = "zhd_m" in reference.columns
+    if is_monthly(np.unique(reference.time_s // DAY_S) * DAY_S if by_day else reference.time_s):
+        cause = f"{reference.name} has delays only once a month, like means, and means cannot bound instants"
         cure = f"{INSTANTS_CURE} Only if each row is one instant, set instants = true under [inputs]."
         raise InputError(cause, file, cure=cure)
 

@@ -6,7 +6,6 @@ import re
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
 
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Site
@@ -40,7 +39,7 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
         with suppress(IndexError, ValueError):
             estimates[words[2].upper(), words[3]][words[1]] = float(words[8])
     sites: list[Site | str | None] = []
-    label = label_of(text, "SITE/ID")
+    label = label_of(block_text(text, "SITE/ID"))
     for line in block(text, "SITE/ID"):
         code, point, *_ = *line.split(), ""
         found = estimates[code.upper(), point]
@@ -57,24 +56,27 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     return listed(FORMAT, sites)
 
 
-def _lines(text: str, name: str) -> list[str]:
+def block_text(text: str, name: str) -> str:
+    """The first block of that name, without the lines that open and close it."""
     start = text.find(f"\n+{name}")
     end = text.find("\n-", start + 1) if start >= 0 else -1
-    return text[start + 1 : end].split("\n")[1:] if end >= 0 else []
+    return text[start + 1 : end].partition("\n")[2] if end >= 0 else ""
+
+
+def data_lines(block: str) -> list[str]:
+    return [line for line in block.split("\n") if line.lstrip()[:1] not in ("", "*")]
 
 
 def block(text: str, name: str) -> list[str]:
-    """The data lines of the first block of that name."""
-    return [line for line in _lines(text, name) if line.lstrip()[:1] not in ("", "*")]
+    return data_lines(block_text(text, name))
 
 
-def label_of(text: str, name: str) -> str:
+def label_of(block: str) -> str:
     """The comment that names the block's latitude and its other columns."""
-    comments = (line.upper() for line in _lines(text, name) if line.lstrip().startswith("*"))
+    comments = (line.upper() for line in block.split("\n") if line.lstrip().startswith("*"))
     return next((line for line in comments if "LAT" in line), "")
 
 
-@lru_cache(maxsize=4096)
 def approximate_site(line: str, label: str = "") -> Site | None:
     """From a SITE/ID row, in degrees, minutes and seconds or in decimal degrees.
 

@@ -4,10 +4,17 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from tropocert.formats.base import Site
-from tropocert.formats.delays.sinex import approximate_site, block, exact_site, label_of
+from tropocert.formats.delays.sinex import (
+    approximate_site,
+    block,
+    block_text,
+    data_lines,
+    exact_site,
+    label_of,
+)
 from tropocert.formats.fields import GPS_TIME, full_year, ordinal_epoch_s
 from tropocert.formats.places import SAME_KM, SAME_M, compared, dated, spelled, within
 
@@ -19,7 +26,9 @@ _NAMES = re.compile(r" ?(?:SOLUTION_FIELDS_\d|TROPO? PARAMETERS? NAMES?):?(.*)")
 _SCALES = re.compile(r" ?TROPO? PARAMETERS? UNITS?:?(.*)")
 _TIME_SYSTEM = re.compile(r" ?TIME SYSTEM:?(.*)")
 _EPOCH = re.compile(r"(?<!\d)(\d\d|[12]\d{3}):(\d{3}):(\d{5})(?:\.\d*)?")
-_COORDINATES = ("TROP/STA_COORDINATES", "SITE/COORDINATES", "TROP/COORDINATES")
+_COORDINATES = re.compile(r"\n\+((?:TROP/STA_|SITE/|TROP/)COORDINATES)")
+
+Entry = TypeVar("Entry")
 
 
 class Places(NamedTuple):
@@ -115,18 +124,30 @@ def epoch_s(text: str) -> int:
 
 def places_of(header: str, stations: set[str]) -> Places:
     """Geocentric coordinates come before SITE/ID's approximate ones. Raises ValueError if they disagree."""
-    exact = _by_name([line for name in _COORDINATES for line in block(header, name)])
-    rough, label = _by_name(block(header, "SITE/ID")), label_of(header, "SITE/ID")
-    # BNC writes the latitude under _LONGITUDE, which only its own X, Y and Z can show.
-    doubtful = "BNC generated" in header and "_LONGITUDE" in label
+    exact = _by_name(
+        [line for name in dict.fromkeys(_COORDINATES.findall(header)) for line in block(header, name)]
+    )
+    rough = _approximate_sites(block_text(header, "SITE/ID"))
     places = Places({}, [])
     for station in sorted(stations):
-        stated = [site for line in _lines_of(station, rough) if (site := approximate_site(line, label))][:1]
-        history = _history([(site, line) for line in _lines_of(station, exact) if (site := exact_site(line))])
+        stated = _of(station, rough)[:1]
+        history = _history([(site, line) for line in _of(station, exact) if (site := exact_site(line))])
         if len(history) == 1 and stated:
             places.notes.extend(compared(history[0], stated[0]))
-        places.sites[station] = history or ([] if doubtful else stated)
+        # BNC writes the latitude under _LONGITUDE, which only its own X, Y and Z can show.
+        places.sites[station] = history or (
+            [] if "BNC generated" in header and "_LONGITUDE" in header else stated
+        )
     return places
+
+
+@lru_cache(maxsize=256)
+def _approximate_sites(site_id: str) -> dict[str, list[Site]]:
+    """A station's daily files all have the same block."""
+    label, lines = label_of(site_id), _by_name(data_lines(site_id))
+    return {
+        name: [site for line in own if (site := approximate_site(line, label))] for name, own in lines.items()
+    }
 
 
 def _history(rows: list[tuple[Site, str]]) -> list[Site]:
@@ -153,11 +174,11 @@ def _by_name(lines: list[str]) -> dict[str, list[str]]:
     return found
 
 
-def _lines_of(station: str, lines: dict[str, list[str]]) -> list[str]:
+def _of(station: str, by_name: dict[str, list[Entry]]) -> list[Entry]:
     """Its own; or else those of the short form of a long name, or of the one long form of a short name."""
-    if station in lines or len(station) > 4:
-        return lines.get(station) or lines.get(station[:4], [])
-    longer = [own for name, own in lines.items() if name[:4] == station]
+    if station in by_name or len(station) > 4:
+        return by_name.get(station) or by_name.get(station[:4], [])
+    longer = [own for name, own in by_name.items() if name[:4] == station]
     return longer[0] if len(longer) == 1 else []
 
 
