@@ -40,7 +40,8 @@ _AXES = (("valid_time", "time"), ("pressure_level", "level", "isobaricInhPa"), (
 _MEANS = {
     "GRIB_stepType": r"avg\w*",
     "cell_methods": r"time: *(?:mean|median|average)",
-    "history": r"\b(?:day|mon|year|seas|tim|run)(?:mean|avg)\b|\bncra\b|(?:daily|monthly)[-_ ](?:mean|reduce)",
+    "history": r"\b(?:day|mon|year|seas|tim|run)(?:mean|avg)\b|\bncra\b"
+    r"|(?:daily|monthly)[-_ ](?:mean|reduce)",
 }
 _HIGHEST_NEEDED_HPA = 300.0
 #: In the strongest anticyclone, the 1000 hPa level lies 600 m above the sea.

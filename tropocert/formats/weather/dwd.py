@@ -9,13 +9,12 @@ from tropocert.errors import InputError
 from tropocert.formats.base import Document, Reading, ReadOptions, Role
 from tropocert.formats.decoding import decode
 from tropocert.formats.weather import dwd_metadata
+from tropocert.formats.weather.reports import Report, gathered
 from tropocert.formats.weather.rows import (
     HOUR_S,
     NAN,
-    Report,
     Values,
     compact_epoch_s,
-    gathered,
     header_names,
     named_rows,
     number,

@@ -7,14 +7,13 @@ from collections.abc import Mapping
 from tropocert.formats.base import Document, Reading, ReadOptions, Role
 from tropocert.formats.decoding import decode
 from tropocert.formats.weather.isd import ERRONEOUS
+from tropocert.formats.weather.reports import Report, gathered
 from tropocert.formats.weather.rows import (
     HOUR_S,
     NAN,
-    Report,
     Values,
     epoch_s,
     from_altimeter_hpa,
-    gathered,
     header_names,
     iso_epoch_s,
     msl_site,

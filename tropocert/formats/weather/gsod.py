@@ -9,15 +9,14 @@ from collections.abc import Mapping
 from tropocert.formats.base import Document, Reading, ReadOptions, Role
 from tropocert.formats.decoding import decode
 from tropocert.formats.weather.isd import station_name
+from tropocert.formats.weather.reports import Report, gathered
 from tropocert.formats.weather.rows import (
     INCH_MM,
     KNOT_M_S,
     NAN,
-    Report,
     Values,
     celsius,
     compact_epoch_s,
-    gathered,
     header_names,
     msl_site,
     named_rows,

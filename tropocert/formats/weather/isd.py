@@ -7,14 +7,13 @@ from collections.abc import Iterable
 
 from tropocert.formats.base import Document, Reading, ReadOptions, Role
 from tropocert.formats.decoding import decode
+from tropocert.formats.weather.reports import Report, gathered
 from tropocert.formats.weather.rows import (
     HOUR_S,
     NAN,
-    Report,
     Values,
     compact_epoch_s,
     from_altimeter_hpa,
-    gathered,
     msl_site,
     number,
     numbered_lines,

@@ -7,11 +7,10 @@ from collections.abc import Mapping
 from tropocert.formats.base import Document, Reading, ReadOptions, Role
 from tropocert.formats.decoding import decode
 from tropocert.formats.weather import isd
+from tropocert.formats.weather.reports import Report, gathered
 from tropocert.formats.weather.rows import (
-    Report,
     Values,
     from_altimeter_hpa,
-    gathered,
     header_names,
     iso_epoch_s,
     msl_site,

@@ -11,16 +11,15 @@ from tropocert.errors import InputError
 from tropocert.formats.base import Document, Reading, ReadOptions, Role
 from tropocert.formats.decoding import decode
 from tropocert.formats.weather import isd
+from tropocert.formats.weather.reports import Report, gathered
 from tropocert.formats.weather.rows import (
     HOUR_S,
     INCH_MM,
     INCH_OF_MERCURY_HPA,
     NAN,
-    Report,
     Values,
     celsius,
     from_altimeter_hpa,
-    gathered,
     header_names,
     iso_epoch_s,
     msl_site,

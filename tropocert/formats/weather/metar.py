@@ -8,17 +8,16 @@ from functools import partial
 
 from tropocert.formats.base import Document, Reading, ReadOptions, Role
 from tropocert.formats.decoding import decode
+from tropocert.formats.weather.reports import Report, gathered
 from tropocert.formats.weather.rows import (
     HOUR_S,
     INCH_MM,
     INCH_OF_MERCURY_HPA,
     KNOT_M_S,
     NAN,
-    Report,
     Values,
     celsius,
     from_altimeter_hpa,
-    gathered,
     header_names,
     iso_epoch_s,
     msl_site,
