@@ -1,3 +1,3 @@
 """Troposphere error bounds with auditable evidence. The public Python interface is `tropocert.api`."""
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
