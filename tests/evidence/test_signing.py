@@ -16,13 +16,13 @@ from tropocert.api.auditing import sign, verify
 from tropocert.errors import InputError
 
 
-def make_key(folder, role):
+def make_key(folder, role, usage=(True, True, False)):
     """A self-signed key under the passphrase "test", and its certificate."""
     key, now = rsa.generate_private_key(65537, 2048), datetime.now(UTC)
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, role)])
-    builder = x509.CertificateBuilder(
-        name, name, key.public_key(), 1, now - timedelta(1), now + timedelta(1)
-    ).add_extension(x509.KeyUsage(True, True, *[False] * 7), critical=True)
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - timedelta(1), now + timedelta(1))
+    if usage:
+        builder = builder.add_extension(x509.KeyUsage(*usage, *[False] * 6), critical=True)
     certificate = builder.sign(key, hashes.SHA256())
     locked = serialization.BestAvailableEncryption(b"test")
     (folder / f"{role}.p12").write_bytes(
@@ -55,6 +55,23 @@ def test_a_signature_is_pades_and_its_signer_is_believed_only_if_trusted(signed,
     assert outcomes(verify(path)).items() >= (expected | {"signer": "not_checked"}).items()
     assert outcomes(verify(path, trust=[certificate])).items() >= (expected | {"signer": "agrees"}).items()
     assert outcomes(verify(path, trust=[make_key(tmp_path, "Stranger")[1]]))["signer"] == "differs"
+
+
+@pytest.mark.requirement("AUD-7")
+def test_a_certificate_without_key_usage_may_sign_and_one_for_encryption_may_not(
+    unsigned, tmp_path, monkeypatch
+):
+    key, certificate = make_key(tmp_path, "Plain", usage=None)
+    sign(unsigned, key, passphrase="test")
+    assert outcomes(verify(unsigned, trust=[certificate]))["signer"] == "agrees"
+    key, certificate = make_key(tmp_path, "Encrypting", usage=(False, False, True))
+    with pytest.raises(InputError, match="keyUsage that does not allow signing"):
+        sign(unsigned, key, passphrase="test")
+    with monkeypatch.context() as patch:
+        patch.setattr("tropocert.evidence.signing._may_sign", lambda certificate: True)
+        sign(unsigned, key, passphrase="test")
+    [cause] = differences(verify(unsigned, trust=[certificate]))
+    assert "keyUsage" in cause
 
 
 def test_a_second_signature_leaves_the_first_valid(signed, tmp_path):

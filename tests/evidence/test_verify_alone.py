@@ -76,6 +76,10 @@ def redraw_a_figure(pdf):
     forms["/drawing-residuals-by-latitude"].write(b"")
 
 
+def reword_an_alternative(pdf):
+    next(item for item in pdf.objects if isinstance(item, pikepdf.Dictionary) and "/Alt" in item).Alt = "Fine"
+
+
 @pytest.mark.requirement("AUD-3")
 @pytest.mark.parametrize(
     ("edit", "named"),
@@ -83,6 +87,7 @@ def redraw_a_figure(pdf):
         (lambda pdf: paint_over(pdf, 3), "page 3: has changed"),
         (cover_with_a_note, "page 1: has changed"),
         (cover_with_a_links_border, "page 1: has changed"),
+        (reword_an_alternative, "figures have changed"),
         (redraw_a_figure, ": has changed"),
         (lambda pdf: pdf.pages.remove(p=len(pdf.pages)), ": is missing"),
         (lambda pdf: pdf.add_blank_page(), ": was added"),

@@ -1,16 +1,22 @@
+import io
 import json
 import shutil
+from pathlib import Path
 
 import pikepdf
 import pytest
+from fontTools.ttLib import TTFont
 from typer.testing import CliRunner
 
 from tests.evidence.tampering import differences, edited, forge_hashes, outcomes, paint_over, replace_in
+from tests.report.folders import pages
 from tests.studies import simulated_station, write_study
 from tropocert import api
 from tropocert.cli.main import app
 from tropocert.evidence.dossier import read_dossier
-from tropocert.evidence.verification import check_rendering
+from tropocert.evidence.reproduction import check_rendering
+from tropocert.report import fonts
+from tropocert.report.render import render
 
 DECISIONS = "station,start,decision,reason,name,date\nABCD,2020-01-05,exclude,A test,The tester,2024-01-01\n"
 
@@ -49,6 +55,7 @@ def test_an_untouched_dossier_agrees_in_every_step(copy):
     result = command("verify", path, "--data", data, "--jobs", 1, "--json")
     assert result.exit_code == 0
     steps = {step["name"]: step["outcome"] for step in json.loads(result.stdout)["steps"]}
+    assert json.loads(result.stdout)["complete"]
     assert steps.pop("signature") == "not_checked"
     assert steps == dict.fromkeys(
         ["attachments", "pages", "identifier", "inputs", "recomputation", "rendering"], "agrees"
@@ -113,19 +120,74 @@ def test_a_page_with_a_forged_seal_is_found_only_with_the_data(copy):
     assert differences(api.verify(path, data=data, jobs=1)) == ["page 1: is drawn differently"]
 
 
-def test_another_renderer_leaves_only_the_text_to_compare(copy, issued):
+@pytest.mark.requirement("AUD-9")
+def test_fonts_subset_by_another_program_agree(copy, monkeypatch):
+    path, data = copy
+    monkeypatch.setattr("weasyprint.pdf.fonts.harfbuzz_subset", None)
+    assert api.verify(path, data=data, jobs=1).complete
+
+
+@pytest.mark.requirement("AUD-5")
+def test_a_redrawn_glyph_is_found(copy, issued):
     path, _ = copy
-    fresh = read_dossier(issued / "out/dossier.pdf")
     with edited(path) as pdf:
-        paint_over(pdf, 1)
-        forge_hashes(pdf, renderer={"weasyprint": "1.0"})
-    assert check_rendering(read_dossier(path), fresh).outcome == "not_checked"
+        font = next(
+            font for _, font in pdf.pages[0].Resources.Font.items() if "Bold" not in str(font.BaseFont)
+        )
+        program = font.DescendantFonts[0].FontDescriptor.FontFile2
+        face = TTFont(io.BytesIO(program.read_bytes()))
+        next(
+            one for one in map(face["glyf"].get, face.getGlyphOrder()[2:]) if one.numberOfContours > 0
+        ).coordinates.translate((0, 90))
+        face.save(packed := io.BytesIO())
+        program.write(packed.getvalue())
+        forge_hashes(pdf)
+    found = check_rendering(read_dossier(path), read_dossier(issued / "out/dossier.pdf"))
+    assert "page 1: is drawn differently" in found.differences
+
+
+@pytest.mark.requirement("AUD-5", "AUD-9")
+def test_another_renderer_leaves_only_the_text_to_compare(copy, issued, monkeypatch, tmp_path):
+    """Larger type stands for another Pango: lines, tables and pages all break elsewhere."""
+    path, _ = copy
+    other = shutil.copytree(issued / "out", tmp_path / "other")
+    monkeypatch.setattr(
+        fonts, "linked_faces", lambda old=fonts.linked_faces: old() + "td, p {font-size: 11pt}"
+    )
+    render(other)
+    fresh = read_dossier(other / "dossier.pdf")
+    assert len(pages(fresh.path)) > len(pages(path))
+    assert check_rendering(read_dossier(path), fresh).outcome == "differs"
+    with edited(path) as pdf:
+        forge_hashes(pdf, renderer={"pango": "14400"})
+    found = check_rendering(read_dossier(path), fresh)
+    assert (found.outcome, found.detail.endswith("without pango 14400")) == ("not_checked", True)
     with edited(path) as pdf:
         content = pikepdf.parse_content_stream(pdf.pages[0])
-        content.remove(next(one for one in content if str(one.operator) == "TJ"))
+        content.remove([one for one in content if str(one.operator) == "TJ"][3])
         pdf.pages[0].Contents = pdf.make_stream(pikepdf.unparse_content_stream(content))
     [difference] = check_rendering(read_dossier(path), fresh).differences
     assert difference.startswith("page 1: shows ")
+
+
+@pytest.mark.requirement("AUD-5")
+def test_a_version_that_cannot_explain_a_covered_page_does_not_excuse_it(copy):
+    path, data = copy
+    with edited(path) as pdf:
+        paint_over(pdf, 1)
+        forge_hashes(pdf, renderer={"numpy": "2.1.0", "tropocert": "1.0.0"})
+    assert "page 1: is drawn differently" in differences(api.verify(path, data=data, jobs=1))
+
+
+@pytest.mark.requirement("AUD-10")
+def test_an_earlier_release_is_unconfirmed_but_not_accused():
+    release = Path(__file__).parents[1] / "compatibility/1.0.0"
+    arguments = "verify", release / "output/dossier.pdf", "--data", release / "study", "--jobs", 1
+    result = command(*arguments, "--strict")
+    assert result.exit_code == 1
+    assert "agrees       inputs" in result.stdout
+    assert "tropocert 1.0.0" in result.stdout
+    assert "Verification INCOMPLETE" in result.stdout and "DIFFERS" not in result.stdout
 
 
 @pytest.mark.requirement("AUD-8")

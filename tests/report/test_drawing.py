@@ -5,16 +5,17 @@ from matplotlib.colors import to_rgb
 
 from tests.report import folders
 from tropocert.errors import InputError
-from tropocert.report.drawing import Request, draw
+from tropocert.report.drawing import draw
 from tropocert.report.figures import residuals, style
+from tropocert.report.sheet import Request
 from tropocert.report.stored import Stored
 from tropocert.report.typography import typeset
 
 
 def test_equations_are_typeset_and_matplotlib_is_left_as_it_was(tmp_path):
     before = list(font_manager.fontManager.ttflist), dict(rcParams)
-    [fraction] = draw((tmp_path, [Request("one", mathtext=r"\dfrac{\alpha}{\beta}")])).drawings
-    assert fraction.height_pt > 1.5 * fraction.width_pt
+    sizes, _ = draw(tmp_path, [Request("one", mathtext=r"\dfrac{\alpha}{\beta}")])
+    assert sizes["one"].height_pt > 1.5 * sizes["one"].width_pt
     assert (font_manager.fontManager.ttflist, dict(rcParams)) == before
 
 
@@ -28,7 +29,7 @@ def test_equations_are_typeset_and_matplotlib_is_left_as_it_was(tmp_path):
 )
 def test_what_cannot_be_drawn_is_refused(tmp_path, wanted, cause):
     with pytest.raises(InputError, match=cause):
-        draw((tmp_path, [wanted]))
+        list(draw(tmp_path, [wanted]))
 
 
 def test_series_differ_without_their_colours():

@@ -10,6 +10,8 @@ from pikepdf import pdfa
 from tests.report import folders
 from tropocert.errors import InputError
 from tropocert.report.pdf import creation_time
+from tropocert.report.sheet import prepare
+from tropocert.runtime.executors import open_helper
 
 SHOWN = folders.AWKWARD.replace("\x07", "\\x07")
 
@@ -53,14 +55,38 @@ def test_it_is_pdfa_with_its_results_attached(folder):
 
 
 @pytest.mark.requirement("DOS-2")
-def test_the_same_results_give_the_same_bytes_in_any_order_of_drawing(folder, tmp_path):
-    def backwards(function, tasks):
-        return [function(task) for task in reversed(tasks)][::-1]
-
+def test_the_same_results_give_the_same_bytes_whichever_process_draws(folder, tmp_path):
     again = folders.write_folder(tmp_path / "elsewhere", folders.awkward_results())
-    folders.render_at_fixed_time(again, map_tasks=backwards)
+    with open_helper(2, prepare) as helper:
+        folders.render_at_fixed_time(again, helper=helper)
     for name in ["dossier.pdf", "dossier.html", "figures/residuals-by-latitude.svg"]:
         assert (again / name).read_bytes() == (folder / name).read_bytes()
+
+
+@pytest.mark.requirement("DOS-12")
+def test_it_is_tagged_and_each_drawing_is_tied_to_its_alternative(folder):
+    with pikepdf.open(folder / "dossier.pdf") as pdf:
+        assert pdf.Root.MarkInfo.Marked and pdf.Root.Lang == "en-GB"
+        owners, said = pikepdf.NumberTree(pdf.Root.StructTreeRoot.ParentTree), {}
+        for page in pdf.pages:
+            owner, seen = None, []
+            for operands, operator in pikepdf.parse_content_stream(page, "BDC BMC EMC Do TJ"):
+                if str(operator) == "BDC":
+                    seen.append(mark := operands[1].MCID)
+                    owner = owners[page.StructParents][mark]
+                    assert mark in list(owner.K) and owner.Pg == page.obj
+                elif str(operator) in ("BMC", "EMC"):
+                    owner = "artifact" if operands else None
+                elif str(operator) == "Do":
+                    said[str(operands[0])] = str(owner.S), str(owner.Alt)
+                else:
+                    assert owner is not None
+            assert len(seen) == len(set(seen))
+    html = (folder / "dossier.html").read_text("utf-8")
+    assert sorted(text for _, text in said.values()) == sorted(
+        attributes["aria-label"] for _, attributes in Page(html).tags if attributes.get("role") == "img"
+    )
+    assert {role for role, _ in said.values()} == {"/Figure", "/Formula"}
 
 
 def test_a_bad_source_date_is_refused(monkeypatch):

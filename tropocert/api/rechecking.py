@@ -7,16 +7,19 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from tropocert import __version__
 from tropocert.api.running import recompute
 from tropocert.errors import InputError
-from tropocert.evidence import verification
-from tropocert.evidence.attachments import INPUT_LIST, MANIFEST
+from tropocert.evidence import reproduction, verification
+from tropocert.evidence.attachments import INPUT_LIST
 from tropocert.evidence.dossier import Dossier, read_dossier
 from tropocert.evidence.seal import SEAL, read_seal
+from tropocert.evidence.software import other_methods, release_order
 from tropocert.evidence.verification import Step
 from tropocert.formats.base import Document
 from tropocert.output.manifest import STUDY_COPY
 from tropocert.report.render import render, require_pango
+from tropocert.runtime.faults import MachineError
 from tropocert.study.discovery import find_files
 from tropocert.study.settings.study import SOURCE_KEYS
 from tropocert.study.study_file import StudyFile, parse_study
@@ -61,30 +64,45 @@ def _recompute(dossier: Dossier, root: Path, jobs: int | None) -> list[Step]:
         folder.mkdir()
         try:
             recompute(dossier.files, root, folder, jobs=jobs)
-            results = verification.check_results(dossier, read_dossier(folder))
+            fresh = read_dossier(folder)
+            results = reproduction.check_results(dossier, fresh)
+        except MachineError:
+            raise
         except InputError as error:
-            failure = Step.compared(
-                "recomputation", "the attached study, run again", [f"it stopped: {error}"]
-            )
-            return [failure, Step("rendering", "not_checked", "there are no recomputed results to render")]
-        if results.differences:
-            return [results, Step("rendering", "not_checked", "the results already differ")]
-        return [results, _render_again(dossier, folder)]
+            results = _stopped(dossier, error)
+        if results.outcome != "agrees":
+            return [results, Step("rendering", "not_checked", "there are no confirmed results to render")]
+        return [results, _render_again(dossier, fresh)]
 
 
-def _render_again(dossier: Dossier, folder: Path) -> Step:
+def _stopped(dossier: Dossier, error: InputError) -> Step:
+    with suppress(InputError):
+        if wanted := other_methods(dossier.manifest, dossier.json("results.json")):
+            return reproduction.unconfirmed("this installation cannot run the study", wanted, [str(error)])
+    return Step.compared("recomputation", "the attached study, run again", [f"it stopped: {error}"])
+
+
+def _render_again(dossier: Dossier, fresh: Dossier) -> Step:
     seal = read_seal(dossier.files.get(SEAL, b""))
     if seal and seal["templates"]:
         names = ", ".join(seal["templates"])
         return Step("rendering", "not_checked", f"the issuer's own templates ({names}) can show anything")
+    # Each release words its pages anew. But a claim that pages are older than their results excuses nothing.
+    release = reproduction.renderer(dossier).get("tropocert", __version__)
+    computed_by = dossier.manifest["software"].get("tropocert")
+    if release != __version__ and release_order(release) >= release_order(computed_by):
+        reason = f"the dossier says that tropocert {release} wrote its pages; install that to compare them"
+        return Step("rendering", "not_checked", reason)
     try:
         require_pango()
     except InputError as error:
         return Step("rendering", "not_checked", str(error))
-    # The pages print the issuer's software versions and hashes, which the steps above have already judged.
-    (folder / MANIFEST).write_bytes(dossier.files[MANIFEST])
+    same_plots = not reproduction.plots_excused(dossier, fresh)
+    # The pages print the issuer's versions, hashes and last digits, which the steps above have judged.
+    for name in fresh.files.keys() & dossier.files.keys():
+        (fresh.path / name).write_bytes(dossier.files[name])
     try:
-        render(folder)
+        render(fresh.path)
     except InputError as error:
         return Step.compared("rendering", "the recomputed results, with the dossier's manifest", [str(error)])
-    return verification.check_rendering(dossier, read_dossier(folder / "dossier.pdf"))
+    return reproduction.check_rendering(dossier, read_dossier(fresh.path / "dossier.pdf"), same_plots)

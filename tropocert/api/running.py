@@ -6,8 +6,8 @@ import dataclasses
 import json
 import os
 import shutil
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack
 
@@ -15,8 +15,6 @@ from tropocert.errors import InputError
 
 if TYPE_CHECKING:
     from tropocert.results.document import Results
-    from tropocert.runtime.workspace import Workspace
-    from tropocert.study.study_file import StudyFile
 
 PathLike: TypeAlias = str | os.PathLike[str]
 #: A study file, or data files and folders.
@@ -53,12 +51,8 @@ def run(
     from tropocert.report.render import require_pango
 
     require_pango()
-
-    def render(folder: Path, study_file: StudyFile, workspace: Workspace) -> None:
-        templates = study_file.study.report.templates
-        _render(folder, study_file.root / templates if templates else None, workspace)
-
-    return _execute(study, stages, Path(out), render, options)
+    with _rendering(options.get("jobs"), options.get("progress")) as render:
+        return _execute(study, stages, Path(out), render, options)
 
 
 def analyse(
@@ -81,15 +75,14 @@ def report(
 ) -> Path:
     """Renders an output folder's stored results again, computing nothing. Returns the PDF's path."""
     from tropocert.output.folder import publishing
-    from tropocert.runtime.workspace import open_workspace
 
     folder = Path(folder)
     names = _stored_files(folder)
-    with publishing(folder, keep_old=True) as draft, open_workspace(jobs, None, False, progress) as workspace:
+    with publishing(folder, keep_old=True) as draft, _rendering(jobs, progress) as render:
         for name in names:
             (draft / name).parent.mkdir(exist_ok=True)
             shutil.copyfile(folder / name, draft / name)
-        _render(draft, None if templates is None else Path(templates), workspace)
+        render(draft, None if templates is None else Path(templates))
     return folder / "dossier.pdf"
 
 
@@ -123,7 +116,7 @@ def _execute(
     study: StudyOrData,
     stages: Iterable[str] | None,
     out: Path | None,
-    render: Callable[[Path, StudyFile, Workspace], None] | None,
+    render: Callable[[Path, Path | None], None] | None,
     options: Options,
 ) -> Results:
     from tropocert.output import manifest
@@ -153,7 +146,8 @@ def _execute(
             manifest.store(draft, found, results)
             _write_stub(draft, results.document)
             if render:
-                render(draft, study_file, workspace)
+                templates = study_file.study.report.templates
+                render(draft, study_file.root / templates if templates else None)
     return results.document
 
 
@@ -164,11 +158,17 @@ def _write_stub(folder: Path, document: Results) -> None:
         (folder / STUB_NAME).write_text(decisions_stub(document["screening"]["cases"]), "utf-8")
 
 
-def _render(folder: Path, templates: Path | None, workspace: Workspace) -> None:
+@contextmanager
+def _rendering(
+    jobs: int | None, progress: Callable[[str, int, int], None] | None
+) -> Iterator[Callable[[Path, Path | None], None]]:
+    """Gives `render(folder, templates)`. The process that will draw the figures gets ready meanwhile."""
     from tropocert.report.render import render
+    from tropocert.report.sheet import prepare
+    from tropocert.runtime.executors import open_helper
 
-    map_tasks = workspace.map if workspace.local else None
-    render(folder, templates=templates, map_tasks=map_tasks, progress=workspace.progress)
+    with open_helper(jobs, prepare) as helper:
+        yield lambda folder, templates: render(folder, templates=templates, helper=helper, progress=progress)
 
 
 def _stored_files(folder: Path) -> list[str]:

@@ -33,6 +33,9 @@ def verify(
         typer.Option(metavar="CERT", help="Demand a signature that leads to this certificate."),
     ] = None,
     jobs: Annotated[int | None, typer.Option(min=1, help="Worker processes for the recomputation.")] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit 1 unless the data confirms the inputs, results and pages.")
+    ] = False,
     as_json: _AsJson = False,
 ) -> None:
     """Check a dossier's hashes and signature, or recompute it.
@@ -43,10 +46,10 @@ def verify(
 
     outcome = auditing.verify(dossier, data=data, trust=trust or (), jobs=jobs)
     if as_json:
-        console.show_json({"ok": outcome.ok, **asdict(outcome)})
+        console.show_json({"ok": outcome.ok, "complete": outcome.complete, **asdict(outcome)})
     else:
-        _show_verification(outcome)
-    if not outcome.ok:
+        _show_verification(outcome, strict or data is not None)
+    if not (outcome.complete if strict else outcome.ok):
         raise typer.Exit(1)
 
 
@@ -100,16 +103,19 @@ def sign(
     console.say(f"Signed {dossier}.")
 
 
-def _show_verification(outcome: Verification) -> None:
+def _show_verification(outcome: Verification, wanted_complete: bool) -> None:
     label = " (SIMULATED)" if outcome.simulated else ""
     console.say(f"Dossier {outcome.dossier_id}{label}; its own verdict is '{outcome.verdict}'.\n")
     words = {"agrees": "agrees", "differs": "DIFFERS", "not_checked": "not checked"}
     for step in outcome.steps:
         console.say(f"{words[step.outcome]:<12} {step.name}: {step.detail}")
-        for line in filter(None, [*step.differences[:_SHOWN], _more(len(step.differences))]):
+        lines = step.differences or step.unconfirmed
+        for line in filter(None, [*lines[:_SHOWN], _more(len(lines))]):
             console.say(f"{'':<15}{line}")
     skipped = [step.name for step in outcome.steps if step.outcome == "not_checked"]
     conclusion = "Everything that was checked agrees." if outcome.ok else "Verification FAILED."
+    if outcome.ok and wanted_complete and not outcome.complete:
+        conclusion = "Verification INCOMPLETE: no fault was found, but the data has not confirmed all of it."
     console.say(f"\n{conclusion}" + (f" Not checked: {', '.join(skipped)}." if skipped else ""))
 
 

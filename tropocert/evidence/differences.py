@@ -14,8 +14,11 @@ from typing import Any
 from tropocert.errors import InputError
 from tropocert.evidence.dossier import Dossier
 
-#: Another machine's linear algebra may differ in the last digits; no published figure has so many.
-TOLERANCE = 1e-9
+#: Another processor moves a fitted value by up to 3e-8 of itself. No published figure has so many digits.
+TOLERANCE = 1e-7
+#: Lengths and shape parameters can lie near zero, where a share of the value is no measure. Risks can't be
+#: given this allowance.
+_NEAR_ZERO, _MAY_BE_NEAR_ZERO = 1e-7, ("_m", "shape")
 _ABSENT = "(absent)"
 #: Keys that identify an item of a list, so that one new item does not shift all the others.
 _IDENTITIES = (
@@ -91,7 +94,7 @@ def changes(old: Any, new: Any, where: str = "") -> Iterator[Change]:
             yield from changes(
                 old.get(key, _ABSENT), new.get(key, _ABSENT), f"{where}.{key}" if where else str(key)
             )
-    elif not _equal(old, new):
+    elif not _equal(old, new, _NEAR_ZERO if where.endswith(_MAY_BE_NEAR_ZERO) else 1e-15):
         yield Change(where, old, new)
 
 
@@ -105,9 +108,9 @@ def _picked(table: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
     return {key: table.get(key) for key in keys}
 
 
-def _equal(old: Any, new: Any) -> bool:
+def _equal(old: Any, new: Any, allowance: float) -> bool:
     if float in (type(old), type(new)) and {type(old), type(new)} <= {int, float}:
-        return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=1e-15)
+        return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=allowance)
     return type(old) is type(new) and old == new
 
 

@@ -7,16 +7,20 @@ from __future__ import annotations
 
 import hashlib
 import json
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
 import pikepdf
 
 from tropocert.arrays import Json
+from tropocert.evidence.outlines import glyph_shapes
+from tropocert.evidence.wording import alternatives
 
 SEAL = "seal.json"
 #: How a stream is packed, which saving the file again may change without changing what it shows.
 _PACKING = ("/Length", "/Filter", "/DecodeParms")
+_FONT_PACKING = ("/FontDescriptor", "/CIDToGIDMap")
 _SHOWN = ("/Contents", "/Resources", "/MediaBox", "/CropBox", "/Rotate", "/UserUnit", "/Group")
 
 
@@ -26,14 +30,18 @@ def make_seal(
     """`templates` holds the SHA-256 of each of the user's; `renderer` the versions that drew the pages."""
     files = {name: hashlib.sha256(data).hexdigest() for name, data in attachments.items()}
     seal = {"pages": page_digests(pdf), "attachments": files, "templates": templates, "renderer": renderer}
-    return json.dumps(seal, indent=1, sort_keys=True).encode()
+    return json.dumps(seal | {"alternatives": alternatives_digest(pdf)}, indent=1, sort_keys=True).encode()
+
+
+def alternatives_digest(pdf: pikepdf.Pdf) -> str:
+    return hashlib.sha256(json.dumps(alternatives(pdf)).encode()).hexdigest()
 
 
 def read_seal(data: bytes) -> Json | None:
     try:
         seal = json.loads(data)
         tables = {key: dict(seal[key]) for key in ("attachments", "templates", "renderer")}
-        return {"pages": list(seal["pages"]), **tables}
+        return {"pages": list(seal["pages"]), "alternatives": seal.get("alternatives"), **tables}
     except (KeyError, TypeError, ValueError, RecursionError):
         return None
 
@@ -41,6 +49,20 @@ def read_seal(data: bytes) -> Json | None:
 def page_digests(pdf: pikepdf.Pdf) -> list[str]:
     """Each covers a page's content, fonts, figures and size, and any annotation that can draw on it."""
     known: dict[tuple[int, int], str] = {}
+    return [_page_digest(page.obj, known) for page in pdf.pages]
+
+
+def page_looks(pdf: pikepdf.Pdf, figures: bool = True) -> list[str]:
+    """As `page_digests`, but a font counts by its glyphs: its bytes depend on the program that subset it."""
+    known: dict[tuple[int, int], str] = {}
+    for item in pdf.objects:
+        with suppress(pikepdf.PdfError, AttributeError, KeyError, TypeError, ValueError):
+            if isinstance(item, pikepdf.Dictionary) and item.get("/Subtype") == "/CIDFontType2":
+                # All else in the descriptor is for a viewer that has to replace the font.
+                shapes = glyph_shapes(item) + _canonical(_without(item, _FONT_PACKING), {})
+                known[item.objgen] = hashlib.sha256(shapes).hexdigest()
+            elif not figures and isinstance(item, pikepdf.Stream) and item.get("/Subtype") == "/Form":
+                known[item.objgen] = "figure"
     return [_page_digest(page.obj, known) for page in pdf.pages]
 
 

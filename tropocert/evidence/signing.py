@@ -16,6 +16,7 @@ from tropocert.evidence.dossier import open_pdf
 from tropocert.evidence.verification import Step
 
 _INSTALL = "Install the extra: pip install '.[sign]' in a clone."
+_NOT_FOR_SIGNING = "has a keyUsage that does not allow signing"
 _UNSIGNED = "the PDF is not signed, so its hashes prove consistency and not authorship"
 
 
@@ -48,7 +49,16 @@ def _load_signer(pkcs12: Path, passphrase: str | None) -> Any:
     if signer is None:
         cure = "Check the passphrase, and that the file holds a key with its certificate."
         raise InputError("cannot be opened as a PKCS#12 key", str(pkcs12), cure=cure)
+    if not _may_sign(signer.signing_cert):
+        cure = "Use one that allows digitalSignature or nonRepudiation."
+        raise InputError(f"its certificate {_NOT_FOR_SIGNING}", str(pkcs12), cure=cure)
     return signer
+
+
+def _may_sign(certificate: Any) -> bool:
+    """A certificate without the keyUsage extension is not restricted (RFC 5280, section 4.2.1.3)."""
+    usage = certificate.key_usage_value
+    return usage is None or bool(usage.native & {"digital_signature", "non_repudiation"})
 
 
 @_quiet()
@@ -95,11 +105,14 @@ def check_signatures(pdf: Path, trust: Sequence[Path]) -> list[Step]:
             *steps,
             Step("signer", "not_checked", f"the signer claims to be '{names}'; give --trust CERT"),
         ]
-    trusted = [status.signing_cert.subject.human_friendly for status in statuses if status.trusted]
+    chained = [status.signing_cert for status in statuses if status.trusted]
+    trusted = [certificate.subject.human_friendly for certificate in chained if _may_sign(certificate)]
     signer = "; ".join(trusted) or names
     detail = f"'{signer}' against the trusted certificates, today and without revocation lists"
-    refusal = [] if trusted else ["no valid signature leads to a trusted certificate that is in date"]
-    return [*steps, Step.compared("signer", detail, refusal)]
+    refusal = "no valid signature leads to a trusted certificate that is in date"
+    if chained:
+        refusal = f"the signer's certificate {_NOT_FOR_SIGNING}"
+    return [*steps, Step.compared("signer", detail, [] if trusted else [refusal])]
 
 
 def _statuses(pdf: Path, roots: list[Any]) -> list[Any]:
@@ -108,9 +121,7 @@ def _statuses(pdf: Path, roots: list[Any]) -> list[Any]:
     from pyhanko.sign.validation.settings import KeyUsageConstraints
     from pyhanko_certvalidator import ValidationContext
 
-    usage = KeyUsageConstraints(
-        key_usage={"digital_signature", "non_repudiation"}, match_all_key_usages=False
-    )
+    usage = KeyUsageConstraints(key_usage=set())  # `_may_sign` judges it, so that a refusal names its cause
     context = ValidationContext(trust_roots=roots, allow_fetching=False)
     signatures = PdfFileReader(io.BytesIO(pdf.read_bytes()), strict=False).embedded_regular_signatures
     return [validate_pdf_signature(each, context, context, key_usage_settings=usage) for each in signatures]

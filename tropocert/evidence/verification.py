@@ -10,15 +10,14 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Literal
 
-import pikepdf
-
 from tropocert.evidence.attachments import INPUT_LIST, MANIFEST, NEVER_ATTACHED
-from tropocert.evidence.differences import TOLERANCE, brief, compare
 from tropocert.evidence.dossier import Dossier, open_pdf
 from tropocert.evidence.manifest import dossier_id
 from tropocert.evidence.page_text import page_texts
-from tropocert.evidence.seal import SEAL, page_digests, read_seal
+from tropocert.evidence.seal import SEAL, alternatives_digest, page_digests, read_seal
 from tropocert.text import counted
+
+_FROM_DATA = {"inputs", "recomputation", "rendering"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,8 @@ class Step:
     #: What was compared, or why nothing was.
     detail: str
     differences: tuple[str, ...] = ()
+    #: What came out otherwise in a step that was not checked, where other software may be the cause.
+    unconfirmed: tuple[str, ...] = ()
 
     @classmethod
     def compared(cls, name: str, detail: str, differences: Iterable[str]) -> Step:
@@ -47,6 +48,11 @@ class Verification:
     def ok(self) -> bool:
         """Nothing that was checked differs. See `steps` for what was not checked."""
         return all(step.outcome != "differs" for step in self.steps)
+
+    @property
+    def complete(self) -> bool:
+        """Nothing differs, and the inputs, the results and the pages were all confirmed from the data."""
+        return self.ok and {step.name for step in self.steps if step.outcome == "agrees"} >= _FROM_DATA
 
 
 def hash_files(root: Path, names: Iterable[str]) -> dict[str, str]:
@@ -92,12 +98,14 @@ def check_pages(dossier: Dossier) -> Step:
     if seal is None:
         return Step.compared("pages", "the pages against the seal", [f"{SEAL}: is missing or damaged"])
     with open_pdf(dossier.path) as pdf:
-        found = page_digests(pdf)
+        found, spoken = page_digests(pdf), alternatives_digest(pdf)
     differences = [
         f"page {number}: {'is missing' if now is None else 'has changed' if was else 'was added'}"
         for number, (was, now) in enumerate(zip_longest(seal["pages"], found), 1)
         if was != now
     ]
+    if seal["alternatives"] not in (None, spoken):
+        differences.append("the text alternatives of its figures have changed")
     return Step.compared(
         "pages", f"{counted(len(found), 'page')} against the digests in the seal", differences
     )
@@ -126,58 +134,3 @@ def check_folder(dossier: Dossier) -> Step:
     return Step.compared(
         "folder", detail, hash_differences(recorded, hash_files(dossier.path.parent, recorded))
     )
-
-
-def check_results(dossier: Dossier, fresh: Dossier) -> Step:
-    """`fresh` holds what the attached study gives now."""
-    found = compare(dossier, fresh)
-    groups = {"bounds.json ": found.bounds, "results.json ": found.results, "": found.tables}
-    groups |= {"input ": found.inputs, "manifest.json ": found.settings}
-    differences = [
-        f"{prefix}{change.where}: the dossier has {brief(change.old)}, the recomputation {brief(change.new)}"
-        for prefix, group in groups.items()
-        for change in group
-    ]
-    differences += [
-        f"{MANIFEST} {key}: does not describe the attached study"
-        for key in ("study", "decisions", "simulated")
-        if dossier.manifest.get(key) != fresh.manifest.get(key)
-    ]
-    detail = (
-        f"results, bounds and tables against a fresh analysis without a cache, to {TOLERANCE:g} of each value"
-    )
-    if found.software:
-        detail += f"; the software differs ({'; '.join(map(str, found.software))})"
-    return Step.compared("recomputation", detail, differences)
-
-
-def check_rendering(dossier: Dossier, fresh: Dossier) -> Step:
-    """`fresh` is rendered now from recomputed results. This finds an edit whose digests were forged too."""
-    with open_pdf(dossier.path) as given, open_pdf(fresh.path) as rendered:
-        pairs = enumerate(zip_longest(page_digests(given), page_digests(rendered)), 1)
-        redrawn = [f"page {number}: is drawn differently" for number, (was, now) in pairs if was != now]
-        detail = "every page, with its figures, against a fresh rendering of the recomputed results"
-        reworded = _text_differences(given, rendered) if redrawn else []
-    theirs, ours = _renderer(dossier), _renderer(fresh)
-    others = ", ".join(f"{name} {version}" for name, version in theirs.items() if ours.get(name) != version)
-    if redrawn and others and not reworded:
-        reason = f"the text of every page agrees, but figures and layout cannot be compared without {others}"
-        return Step("rendering", "not_checked", reason)
-    if redrawn and others:
-        detail += f"; the dossier was rendered with {others}, which alone can move text"
-    return Step.compared("rendering", detail, reworded or redrawn)
-
-
-def _renderer(dossier: Dossier) -> dict[str, str]:
-    seal = read_seal(dossier.files.get(SEAL, b""))
-    return dict(seal["renderer"]) if seal else {}
-
-
-def _text_differences(given: pikepdf.Pdf, rendered: pikepdf.Pdf) -> list[str]:
-    differences = []
-    pages = zip_longest(page_texts(given), page_texts(rendered), fillvalue=[""])
-    for number, (shown, due) in enumerate(pages, 1):
-        if "".join(shown).replace(" ", "") != "".join(due).replace(" ", ""):
-            was, now = next(pair for pair in zip_longest(shown, due, fillvalue="") if pair[0] != pair[1])
-            differences.append(f"page {number}: shows '{brief(was, 120)}' where '{brief(now, 120)}' is due")
-    return differences

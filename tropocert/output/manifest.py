@@ -19,6 +19,7 @@ from tropocert import __version__
 from tropocert.arrays import Json
 from tropocert.evidence.attachments import INPUT_LIST, MANIFEST
 from tropocert.evidence.manifest import dossier_id
+from tropocert.evidence.software import machine
 from tropocert.models.registry import packaged_grids
 from tropocert.pipeline.pipeline import Analysis
 from tropocert.pipeline.survey import Survey
@@ -76,6 +77,7 @@ def _manifest(found: Survey, inputs: Json, files: dict[str, bytes]) -> Json:
         "settings": study.model_dump(mode="json"),
         "setting_notes": dict(_notes(study, "")),
         "software": {"tropocert": __version__, "python": platform.python_version(), **libraries},
+        "machine": machine(),
         "reference_data": packaged_grids(),
         "inputs": inputs,
         "outputs": {name: _sha256(data) for name, data in sorted(files.items())},

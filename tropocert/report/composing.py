@@ -28,8 +28,11 @@ class Composer:
         self._stored = stored
         self._templates = templates
         folders = [*([templates] if templates else []), Path(str(resources.files("tropocert.templates")))]
+        self._loaders = [
+            jinja2.FileSystemLoader(folders[-count:], "utf-8-sig") for count in range(1, len(folders) + 1)
+        ]
         self._environment = SandboxedEnvironment(
-            loader=jinja2.FileSystemLoader(folders, encoding="utf-8-sig"),
+            loader=self._loaders[-1],
             autoescape=True,
             undefined=jinja2.StrictUndefined,
             extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"],
@@ -69,8 +72,10 @@ class Composer:
         shared = self._environment.globals
         shared.update(context)
         try:
-            parts = self._environment.get_template("parts.html.j2").make_module()
-            shared.update({name: value for name, value in vars(parts).items() if not name.startswith("_")})
+            # Ours come first, so that a user's copy from an earlier release lacks no macro.
+            for loader in self._loaders:
+                parts = loader.load(self._environment, "parts.html.j2", shared).make_module()
+                shared.update({name: value for name, value in vars(parts).items() if name[0] != "_"})
             self._environment.get_template("references.html.j2").render()
             return self._environment.get_template("dossier.html.j2").render(), outline
         except (jinja2.TemplateError, ArithmeticError, LookupError, TypeError, ValueError) as error:

@@ -7,19 +7,20 @@ from __future__ import annotations
 
 import io
 import math
+import pkgutil
 import re
 import tempfile
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-from matplotlib import font_manager, ticker
+from matplotlib import font_manager, ft2font, ticker
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
@@ -29,12 +30,14 @@ from matplotlib.textpath import TextPath
 from matplotlib.transforms import Bbox, BboxTransformFrom
 
 from tropocert.errors import InputError
+from tropocert.report import figures as chapters
 from tropocert.report import fonts
 from tropocert.report.figures.style import GREY, INK, LIGHT, SERIES
+from tropocert.report.sheet import Request, Sheet, Size
 from tropocert.report.stored import Stored
 
 POINTS_PER_INCH = 72
-#: Matplotlib's settings belong to the process, and a Dask worker may have several threads.
+#: Matplotlib's settings belong to the process, which may have several threads.
 _ONE_AT_A_TIME = threading.Lock()
 _EQUATION_PT = 10.5
 _EQUATION_PAD_PT = 2
@@ -98,48 +101,40 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-@dataclass(frozen=True)
-class Request:
-    """A function of `report/figures/<module>.py` with its arguments, or else an equation."""
-
-    name: str
-    module: str = ""
-    function: str = ""
-    arguments: dict[str, Any] = field(default_factory=dict)
-    mathtext: str | None = None
-
-
-@dataclass(frozen=True)
-class Drawing:
-    name: str
-    svg: str
-    width_pt: float
-    height_pt: float
+def draw(folder: Path, requests: Sequence[Request]) -> Iterator[dict[str, Size] | Sheet]:
+    """Gives the sizes by name, and then the sheet. A figure function that returns None gives no drawing."""
+    stored, pdf, svgs = Stored(folder), io.BytesIO(), {}
+    with house_style():
+        made = {request.name: figure_of(stored, request) for request in requests}
+        figures = {name: figure for name, figure in made.items() if figure is not None}
+        yield {
+            name: Size(*(one.get_size_inches() * POINTS_PER_INCH).tolist()) for name, one in figures.items()
+        }
+        with PdfPages(pdf, metadata={"CreationDate": None}) as pages:
+            for name, figure in figures.items():
+                pages.savefig(figure)
+                svgs[name] = _svg(figure)
+    yield Sheet(svgs, pdf.getvalue(), {"freetype": ft2font.__freetype_version__})
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """Drawings, and one PDF with a page for each, so that they share their fonts."""
+def warm_up() -> None:
+    """The parser of equations, the backends and the fonts all load when first used."""
+    for module in pkgutil.iter_modules(chapters.__path__):
+        import_module(f"{chapters.__name__}.{module.name}")
+    list(draw(Path(), [Request("equation", mathtext=r"\sqrt{\sigma}")]))
 
-    drawings: list[Drawing]
-    pdf: bytes
 
-
-def draw(task: tuple[Path, Sequence[Request]]) -> Sheet:
-    """Runs in a worker. A figure function that returns None gives no drawing."""
-    folder, requests = task
-    stored, drawings, pdf = Stored(folder), [], io.BytesIO()
+@contextmanager
+def house_style() -> Iterator[None]:
+    """The dossier's fonts and settings, under which its figures are both made and drawn."""
     with _ONE_AT_A_TIME, _own_fonts(), matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
-        with PdfPages(pdf, metadata={"CreationDate": None}) as pages:
-            for request in requests:
-                figure = _figure(stored, request) if request.mathtext is None else _equation(request.mathtext)
-                if figure is not None:
-                    pages.savefig(figure)
-                    width_pt, height_pt = figure.get_size_inches() * POINTS_PER_INCH
-                    drawings.append(Drawing(request.name, _svg(figure), float(width_pt), float(height_pt)))
-    return Sheet(drawings, pdf.getvalue())
+        yield
+
+
+def figure_of(stored: Stored, request: Request) -> Figure | None:
+    return _figure(stored, request) if request.mathtext is None else _equation(request.mathtext)
 
 
 @contextmanager
@@ -150,7 +145,7 @@ def _own_fonts() -> Iterator[None]:
     with tempfile.TemporaryDirectory(prefix="tropocert-", ignore_cleanup_errors=True) as folder:
         try:
             for face in fonts.FACES:
-                face.plain().save(Path(folder, face.path.name))
+                Path(folder, face.path.name).write_bytes(face.plain)
                 manager.addfont(Path(folder, face.path.name))
             added = manager.ttflist[len(known) :]
             # The fallback has no semibold, and matplotlib would warn of that in every title.

@@ -6,12 +6,13 @@ import base64
 import io
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib.util import find_spec
 from pathlib import Path
 
 from fontTools import subset  # type: ignore[import-untyped]
 from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
+from fontTools.ttLib.sfnt import SFNTReader, SFNTWriter  # type: ignore[import-untyped]
 
 _LAYOUT_TABLES = ("GPOS", "GSUB", "GDEF", "BASE", "MATH", "kern", "DSIG", "FFTM")
 
@@ -27,13 +28,18 @@ class Face:
         described = f'font-family: "{self.family}"; font-weight: {self.weight}; font-style: {self.style}'
         return f'@font-face {{ {described}; src: url("{url}"); }}'
 
-    def plain(self) -> TTFont:
+    @cached_property
+    def plain(self) -> bytes:
         """Without kerning and ligatures, whose tables take most of the time that subsetting needs."""
-        font = TTFont(self.path, recalcTimestamp=False, recalcBBoxes=False)
-        for table in _LAYOUT_TABLES:
-            if table in font:
-                del font[table]
-        return font
+        packed = io.BytesIO()
+        with self.path.open("rb") as file:
+            source = SFNTReader(file)
+            names = [name for name in source.tables if name not in _LAYOUT_TABLES]
+            writer = SFNTWriter(packed, len(names), source.sfntVersion)
+            for name in names:
+                writer[name] = source[name]
+            writer.close()
+        return packed.getvalue()
 
 
 def _package_folder(name: str) -> Path:
@@ -66,7 +72,8 @@ def embedded_faces(text: str) -> str:
     rules = []
     for face in FACES:
         if face.family == "Dossier Sans":
-            font, subsetter = face.plain(), subset.Subsetter(subset.Options(hinting=False))
+            font = TTFont(io.BytesIO(face.plain), recalcTimestamp=False, recalcBBoxes=False)
+            subsetter = subset.Subsetter(subset.Options(hinting=False))
             subsetter.populate(unicodes=used)
             subsetter.subset(font)
             packed = io.BytesIO()

@@ -8,18 +8,21 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from html import unescape
+from string import ascii_uppercase
 from typing import Any
 
 from markupsafe import Markup, escape
 
 from tropocert.arrays import Json
 from tropocert.errors import InputError
-from tropocert.report.drawing import Request
+from tropocert.report.sheet import Request
 from tropocert.report.stored import Stored
 from tropocert.text import suggestion
 
+_FIRST_APPENDIX = 1000
 _KINDS = {
     "chapter": "chapter",
+    "appendix": "appendix",
     "section": "section",
     "figure": "Figure",
     "table": "Table",
@@ -37,8 +40,14 @@ class Part:
     claims: tuple[str, ...] = ()
 
     @property
+    def in_appendix(self) -> bool:
+        return self.number[0].isalpha()
+
+    @property
     def chapter(self) -> int:
-        return int(self.number.partition(".")[0])
+        """The place of its chapter in the dossier. Appendices come after every chapter."""
+        head = self.number.partition(".")[0]
+        return _FIRST_APPENDIX + ascii_uppercase.index(head) if self.in_appendix else int(head)
 
 
 @dataclass(frozen=True)
@@ -69,7 +78,14 @@ class Outline:
     parts: list[Part] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
     requests: list[Request] = field(default_factory=list)
+    #: What a screen reader says for each drawing, by name, as HTML.
+    alternatives: dict[str, str] = field(default_factory=dict)
+    #: The latest figure, if it waits for its caption to stand as its alternative.
+    _undescribed: str | None = None
     _stage: str = ""
+    #: The number of the chapter, or the letter of the appendix, that is being written.
+    _head: str = "0"
+    _chapters: int = 0
     _counts: Counter[str] = field(default_factory=Counter)
     _ids: dict[str, Part] = field(default_factory=dict)
     _works: dict[str, Work] = field(default_factory=dict)
@@ -81,17 +97,24 @@ class Outline:
         """Names the chapter that follows: its id, and the module of its figures. `number` sets its place."""
         self._stage = stage
         if number is not None:
-            self._counts["chapter"] = number - 1
+            self._chapters = number - 1
         return ""
 
     def add(
         self, kind: str, title: str = "", name: str | None = None, claims: str | Iterable[str] = ()
     ) -> Part:
+        """An "appendix" is a chapter with a letter for its number, and with no id unless it is given one."""
         if kind == "chapter":
-            self._counts = Counter(chapter=self._counts["chapter"])
-            name = name or self._stage
+            self._chapters += 1
+            self._head, name = str(self._chapters), name or self._stage
+        elif kind == "appendix":
+            self._head, kind = self._next_letter(), "chapter"
+        elif kind == "figure" and self._undescribed:
+            self.alternatives[self._undescribed], self._undescribed = str(escape(title)), None
+        if kind == "chapter":
+            self._counts.clear()
         self._counts[kind] += 1
-        number = str(self._counts["chapter"]) + ("" if kind == "chapter" else f".{self._counts[kind]}")
+        number = self._head + ("" if kind == "chapter" else f".{self._counts[kind]}")
         patterns = (claims,) if isinstance(claims, str) else tuple(claims)
         part = Part(kind, number, f"{kind}-{number.replace('.', '-')}", title, patterns)
         self.parts.append(part)
@@ -110,21 +133,33 @@ class Outline:
         chapter = self._ids.get(claim["chapter"])
         if chapter is None:
             return None
-        inside = (part for part in self.parts if part.chapter == chapter.chapter)
+        inside = [part for part in self.parts if part.chapter == chapter.chapter]
+        inside += [part for part in self.parts if part.in_appendix]
         asking = (part for part in inside if any(fnmatchcase(claim["id"], each) for each in part.claims))
         return next(asking, chapter)
 
-    def figure(self, function: str, arguments: dict[str, Any]) -> str | None:
+    def figure(self, function: str, arguments: dict[str, Any], alt: str | None = None) -> str | None:
         """Asks for a drawing and gives its name, or None if it is known to be blank."""
+        # A user's macros may be older than these two arguments, and pass them on as the function's.
+        alt = alt or arguments.get("alt")
+        arguments = {key: value for key, value in arguments.items() if key not in ("alt", "floating")}
         name = self._name(re.sub(r"\W", "-", function))
         if name in self._blank:
             return None
         self.requests.append(Request(name, self._stage, function, arguments))
+        self.alternatives[name] = str(escape(alt or function.replace("_", " ").capitalize()))
+        self._undescribed = None if alt else name
         return name
 
     def equation(self, mathtext: str) -> str:
-        self.requests.append(Request(self._name("equation"), self._stage, mathtext=str(mathtext)))
-        return self.requests[-1].name
+        name = self._name("equation")
+        self.requests.append(Request(name, self._stage, mathtext=str(mathtext)))
+        self.alternatives[name] = str(escape(str(mathtext)))
+        return name
+
+    def spoken(self, name: str) -> str:
+        """A drawing's alternative as plain text."""
+        return Markup(self.linked(self.alternatives[name])).striptags()
 
     def sources(self, shows: str | Iterable[str]) -> list[str]:
         """The attached results behind a figure or table, as they are printed."""
@@ -181,11 +216,18 @@ class Outline:
             part = self._ids.get(f"{match[1]}/{name}") or self._ids.get(name)
             if part is None:
                 raise InputError(f"the chapter '{match[1]}' refers to '{name}', which is not rendered")
-            kind, before = _KINDS[part.kind], html[max(0, match.start() - 40) : match.start()].rstrip()
+            kind = _KINDS["appendix" if part.kind == "chapter" and part.in_appendix else part.kind]
+            before = html[max(0, match.start() - 40) : match.start()].rstrip()
             word = kind.capitalize() if before.endswith((".", "<p>")) else kind
             return f'<a href="#{part.anchor}">{word}\u00a0{part.number}</a>'
 
         return re.sub(r"<!--ref (\S+) (.*?)-->", link, html)
+
+    def _next_letter(self) -> str:
+        taken = sum(part.kind == "chapter" and part.in_appendix for part in self.parts)
+        if taken == len(ascii_uppercase):
+            raise InputError("the templates have more appendices than there are letters")
+        return ascii_uppercase[taken]
 
     def _name(self, stem: str) -> str:
         name = f"{self._stage}-{stem}".replace("_", "-")

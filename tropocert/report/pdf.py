@@ -7,8 +7,9 @@ import io
 import os
 import platform
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -17,16 +18,23 @@ from typing import Any
 import pikepdf
 from pikepdf import Name
 from weasyprint import HTML
-from weasyprint.text.ffi import pango
+from weasyprint.text.ffi import harfbuzz, pango
 from weasyprint.urls import URLFetcher
 
+from tropocert import __version__
 from tropocert.errors import InputError
 from tropocert.evidence.seal import SEAL, make_seal
+from tropocert.evidence.software import machine
 from tropocert.report import fonts
-from tropocert.report.drawing import Sheet
+from tropocert.report.floats import floating_figures
 from tropocert.report.forms import open_forms
+from tropocert.report.sheet import Alternative, Sheet
+from tropocert.report.tags import Tags
 
 _POINTS_PER_PIXEL = 0.75
+_DRAWING_PACKAGES = (
+    "weasyprint", "pydyf", "matplotlib", "numpy", "pillow", "fonttools", "font-source-sans-pro", "pikepdf",
+)  # fmt: skip
 _MEDIA_TYPES = {
     ".json": "application/json",
     ".csv": "text/csv",
@@ -58,65 +66,89 @@ def creation_time() -> datetime:
         raise InputError(f"SOURCE_DATE_EPOCH is '{fixed}'", cure="Give whole seconds since 1970.") from error
 
 
-def write_pdf(
-    path: Path, html: str, sheets: Sequence[Sheet], attachments: dict[str, bytes], overrides: dict[str, str]
-) -> None:
-    created, fetcher = creation_time(), _OwnFilesOnly()
-    document = HTML(string=html, url_fetcher=fetcher, base_url="dossier:/").render(pdf_variant="pdf/a-3b")
+@dataclass(frozen=True)
+class Layout:
+    """The pages without their drawings."""
+
+    pdf: bytes
+    #: For each page, its drawings' left, top, right and bottom in CSS pixels from its top left corner.
+    boxes: list[dict[str, Sequence[float]]]
+    tags: Tags
+    created: datetime
+
+
+def lay_out(html: str, alternatives: Mapping[str, Alternative], manifest: bytes) -> Layout:
+    created, fetcher, tags = creation_time(), _OwnFilesOnly(), Tags(alternatives)
+    with floating_figures():
+        document = HTML(string=html, url_fetcher=fetcher, base_url="dossier:/").render(pdf_variant="pdf/a-3b")
     document.metadata.created = document.metadata.modified = created.strftime("%Y-%m-%dT%H:%M:%SZ")
-    identifier = hashlib.sha256(attachments["manifest.json"]).hexdigest()[:32].encode()
-    pages = document.write_pdf(pdf_variant="pdf/a-3b", pdf_identifier=identifier)
+    pages = document.write_pdf(
+        finisher=tags.finish,
+        pdf_variant="pdf/a-3b",
+        pdf_identifier=hashlib.sha256(manifest).hexdigest()[:32].encode(),
+        pdf_tags=True,
+        uncompressed_pdf=True,
+    )
     if fetcher.refused:
         cause = f"a template asks for {fetcher.refused[0]}, but rendering loads nothing from outside"
         raise InputError(cause, cure="Embed it as a data: address.")
+    names = {f"drawing-{name}": name for name in alternatives}
+    boxes = [{names[key]: box for key, box in one.anchors.items() if key in names} for one in document.pages]
+    return Layout(pages, boxes, tags, created)
+
+
+def write_pdf(
+    path: Path, layout: Layout, sheet: Sheet, attachments: dict[str, bytes], overrides: dict[str, str]
+) -> None:
     with ExitStack() as files:
-        pdf = files.enter_context(pikepdf.open(io.BytesIO(pages)))
+        pdf = files.enter_context(pikepdf.open(io.BytesIO(layout.pdf)))
         forms = {}
-        for sheet in sheets:
-            if sheet.drawings:
-                source, drawn = open_forms(sheet.pdf)
-                files.enter_context(source)
-                for drawing, form in zip(sheet.drawings, drawn, strict=True):
-                    forms[f"drawing-{drawing.name}"] = pdf.copy_foreign(form)
-        for page, layout in zip(pdf.pages, document.pages, strict=True):
-            _set_drawings(
-                pdf, page, {name: box for name, box in layout.anchors.items() if name in forms}, forms
-            )
+        if sheet.svgs:
+            source, drawn = open_forms(sheet.pdf)
+            files.enter_context(source)
+            forms = {name: pdf.copy_foreign(form) for name, form in zip(sheet.svgs, drawn, strict=True)}
+        for number, (page, boxes) in enumerate(zip(pdf.pages, layout.boxes, strict=True)):
+            text = layout.tags.with_artifacts(number, page.obj.Contents.read_bytes(), set(boxes))
+            drawings = [
+                layout.tags.marked(name, _placed(page, name, forms[name], box)) for name, box in boxes.items()
+            ]
+            page.obj.Contents = pdf.make_stream(b"\n".join([b"q", text, b"Q", *drawings]))
         _drop_empty_resources(pdf)
-        seal = make_seal(pdf, attachments, overrides, _renderer())
-        _attach(pdf, {**attachments, SEAL: seal}, created.strftime("D:%Y%m%d%H%M%SZ"))
+        seal = make_seal(pdf, attachments, overrides, _renderer() | sheet.versions)
+        _attach(pdf, {**attachments, SEAL: seal}, layout.created.strftime("D:%Y%m%d%H%M%SZ"))
         pdf.Root.PageMode = Name.UseOutlines
         pdf.save(path, deterministic_id=True, object_stream_mode=pikepdf.ObjectStreamMode.generate)
 
 
 def _renderer() -> dict[str, str]:
     """What can move a glyph or a line between two renderings of the same results."""
-    versions = {
-        name: version(name) for name in ("tropocert", "weasyprint", "matplotlib", "fonttools", "pikepdf")
-    }
+    versions = {name: version(name) for name in _DRAWING_PACKAGES}
     return {
+        "tropocert": __version__,
         **versions,
         "pango": str(pango.pango_version()),
+        "harfbuzz": _harfbuzz_version(),
         "platform": f"{sys.platform} {platform.machine()}",
+        "machine": machine(),
     }
 
 
-def _set_drawings(
-    pdf: pikepdf.Pdf, page: pikepdf.Page, boxes: dict[str, Sequence[float]], forms: dict[str, pikepdf.Object]
-) -> None:
-    """`boxes` are left, top, right and bottom in CSS pixels from the page's top left corner."""
-    if not boxes:
-        return
+def _harfbuzz_version() -> str:
+    """WeasyPrint binds only the test for a least version."""
+    found = [0, 0, 0]
+    for place in range(3):
+        while harfbuzz.hb_version_atleast(*found[:place], found[place] + 1, *found[place + 1 :]):
+            found[place] += 1
+    return ".".join(map(str, found))
+
+
+def _placed(page: pikepdf.Page, name: str, form: pikepdf.Object, box: Sequence[float]) -> bytes:
+    """The instructions that draw it. The page gets its own resources, so that no other digest covers it."""
     resources = page.obj.Resources = pikepdf.Dictionary(dict(page.obj.Resources.items()))
-    resources.XObject = pikepdf.Dictionary(dict(resources.get("/XObject", {}).items()))
-    content = [b"q", page.obj.Contents.read_bytes(), b"Q"]
-    for name, box in boxes.items():
-        left, _, right, bottom = (edge * _POINTS_PER_PIXEL for edge in box)
-        resources.XObject[f"/{name}"] = forms[name]
-        scale = (right - left) / float(forms[name].BBox[2])
-        y = float(page.mediabox[3]) - bottom
-        content.append(f"q {scale:.5f} 0 0 {scale:.5f} {left:.3f} {y:.3f} cm /{name} Do Q".encode())
-    page.obj.Contents = pdf.make_stream(b"\n".join(content))
+    resources.XObject = pikepdf.Dictionary({**resources.get("/XObject", {}), f"/drawing-{name}": form})
+    left, _, right, bottom = (edge * _POINTS_PER_PIXEL for edge in box)
+    scale, y = (right - left) / float(form.BBox[2]), float(page.mediabox[3]) - bottom
+    return f"q {scale:.5f} 0 0 {scale:.5f} {left:.3f} {y:.3f} cm /drawing-{name} Do Q".encode()
 
 
 def _drop_empty_resources(pdf: pikepdf.Pdf) -> None:

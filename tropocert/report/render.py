@@ -3,32 +3,39 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import gc
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from tropocert.errors import InputError
-from tropocert.evidence.attachments import attached_names
+from tropocert.evidence.attachments import MANIFEST, attached_names
+from tropocert.report.sheet import PLACEHOLDER, Alternative, Size, order
 from tropocert.report.stored import Stored
 from tropocert.report.typography import typeset
 
-if TYPE_CHECKING:
-    from tropocert.report.drawing import Drawing, Request, Sheet
-
-MapTasks = Callable[[Callable[[Any], Any], list[Any]], list[Any]]
 Progress = Callable[[str, int, int], None]
 _STEP = "Rendering the dossier"
 _FONTS = "<!--fonts-->"
 _SIMULATED = '<text x="1" y="99%" style="font: bold 6px sans-serif; fill: #b3261e">SIMULATED</text>\n'
 _DRAWING = re.compile(r"<!--drawing (\S+)-->")
+#: Within a tag only, and not in a label.
+_ID = re.compile(r'(?: id="|href="#|url\(#)(?=[^<>]*>)')
 
 
 def require_pango() -> None:
     """Fails before the analysis, rather than after it, on a machine that cannot lay out text."""
+    try:
+        ctypes.CDLL("libpangoft2-1.0.so.0")  # its name on Linux; this takes a hundredth of WeasyPrint's time
+    except OSError:
+        _load_weasyprint()
+
+
+def _load_weasyprint() -> None:
     try:
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
             import weasyprint  # noqa: F401
@@ -56,14 +63,11 @@ def render(
     folder: Path,
     *,
     templates: Path | None = None,
-    map_tasks: MapTasks | None = None,
+    helper: Executor | None = None,
     progress: Progress | None = None,
 ) -> None:
-    """Files in `templates` override the package's. `map_tasks(function, arguments)` may draw in parallel."""
-    require_pango()
-    from tropocert.report import fonts
+    """Files in `templates` override the package's. A `helper` process draws while this one lays out pages."""
     from tropocert.report.composing import Composer
-    from tropocert.report.pdf import write_pdf
 
     tell = progress or (lambda step, done, total: None)
     tell(_STEP, 0, 3)
@@ -71,24 +75,37 @@ def render(
     composer = Composer(stored, templates)
     html, outline = composer.compose()
     attachments = _attachments(stored)
-    requests = outline.requests
-    sheets = _draw(folder, requests, map_tasks)
-    drawings = {drawing.name: drawing for sheet in sheets for drawing in sheet.drawings}
-    if blank := {request.name for request in requests} - set(drawings):
+    wait_for_sizes, wait_for_sheet = order(folder, outline.requests, helper)
+    _load_weasyprint()
+    from tropocert.report import fonts
+    from tropocert.report.pdf import lay_out, write_pdf
+
+    sizes = wait_for_sizes()
+    if blank := {request.name for request in outline.requests} - set(sizes):
         html, outline = composer.compose(blank)
     html = outline.linked(html)
+    alternatives = {
+        request.name: Alternative("Formula" if request.mathtext else "Figure", outline.spoken(request.name))
+        for request in outline.requests
+    }
     tell(_STEP, 1, 3)
 
-    pages = _DRAWING.sub(lambda match: _room(drawings[match[1]]), fonts.drawable(typeset(html)))
-    pages = pages.replace(_FONTS, fonts.linked_faces(), 1)
-    write_pdf(folder / "dossier.pdf", pages, sheets, attachments, composer.overrides)
+    pages = _DRAWING.sub(lambda match: _room(match[1], sizes[match[1]]), fonts.drawable(typeset(html)))
+    layout = lay_out(pages.replace(_FONTS, fonts.linked_faces(), 1), alternatives, attachments[MANIFEST])
+    sheet = wait_for_sheet()
     tell(_STEP, 2, 3)
 
-    page = _DRAWING.sub(lambda match: _inline(drawings[match[1]]), html)
-    (folder / "dossier.html").write_bytes(page.replace(_FONTS, fonts.embedded_faces(page), 1).encode())
+    def inline(match: re.Match[str]) -> str:
+        return _inline(match[1], sheet.svgs[match[1]], sizes[match[1]], alternatives[match[1]].text)
+
+    page = _DRAWING.sub(inline, html)
+    faces = helper and helper.submit(fonts.embedded_faces, "".join(set(page)))
+    write_pdf(folder / "dossier.pdf", layout, sheet, attachments, composer.overrides)
+    page = page.replace(_FONTS, faces.result() if faces else fonts.embedded_faces(page), 1)
+    (folder / "dossier.html").write_bytes(page.encode())
     for request in outline.requests:
         if request.mathtext is None:
-            svg = drawings[request.name].svg
+            svg = sheet.svgs[request.name]
             if stored.results["simulated"]:
                 svg = svg.replace("</svg>", _SIMULATED + "</svg>")
             (folder / "figures" / f"{request.name}.svg").write_bytes(svg.encode())
@@ -106,31 +123,17 @@ def _attachments(stored: Stored) -> dict[str, bytes]:
         raise InputError(cause, error.filename, cure="Run the study again.") from error
 
 
-def _draw(folder: Path, requests: Sequence[Request], map_tasks: MapTasks | None) -> list[Sheet]:
-    """One task for each chapter's figures and one for all equations, whatever the number of workers."""
-    from tropocert.report.drawing import draw
-
-    figures = (request for request in requests if request.mathtext is None)
-    batches = [list(batch) for _, batch in groupby(figures, lambda request: request.module)]
-    batches.append([request for request in requests if request.mathtext is not None])
-    tasks = [(folder, batch) for batch in sorted(batches, key=len, reverse=True) if batch]
-    return map_tasks(draw, tasks) if map_tasks else [draw(task) for task in tasks]
+def _room(name: str, size: Size) -> str:
+    """An empty picture of the drawing's shape. An equation too wide for its line shrinks to fit."""
+    box = f"0 0 {size.width_pt:.2f} {size.height_pt:.2f}"
+    empty = f"data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg' viewBox='{box}'/%3E"
+    style = "display: block; width: 100%; visibility: hidden"
+    picture = f'<img alt="{PLACEHOLDER}{name}" src="{empty}" style="{style}">'
+    return f'<div class="drawing" id="drawing-{name}" style="width: {size.width_pt:.2f}pt">{picture}</div>'
 
 
-def _room(drawing: Drawing) -> str:
-    """An empty box of the drawing's shape. An equation too wide for its line shrinks to fit."""
-    size = f"width: {drawing.width_pt:.2f}pt"
-    shape = f"padding-top: {100 * drawing.height_pt / drawing.width_pt:.3f}%"
-    return (
-        f'<div class="drawing" id="drawing-{drawing.name}" style="{size}"><div style="{shape}"></div></div>'
-    )
-
-
-def _inline(drawing: Drawing) -> str:
+def _inline(name: str, svg: str, size: Size, alternative: str) -> str:
     """Ids must be unique in a page, so each drawing's get its name in front."""
-
-    def renamed(tag: re.Match[str]) -> str:
-        return re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{drawing.name}-", tag[0])
-
-    svg = re.sub(r"<[^>]+>", renamed, drawing.svg)
-    return f'<div class="drawing" style="width: {drawing.width_pt:.2f}pt">{svg}</div>'
+    svg = _ID.sub(rf"\g<0>{name}-", svg)
+    described = f'role="img" aria-label="{escape(alternative)}"'
+    return f'<div class="drawing" {described} style="width: {size.width_pt:.2f}pt">{svg}</div>'

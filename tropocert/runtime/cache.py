@@ -23,6 +23,7 @@ from isal.isal_zlib import crc32
 
 from tropocert.errors import InputError
 from tropocert.runtime import codec
+from tropocert.runtime.faults import MachineError
 from tropocert.times import DAY_S
 
 _UNUSED_VERSION_DAYS = 14
@@ -113,4 +114,4 @@ def _checksum(key: str, data: bytes | memoryview) -> bytes:
 
 def _unwritable(folder: Path, error: OSError) -> InputError:
     cure = "Free some space, or name another folder with --cache."
-    return InputError(f"cannot write to the cache ({error.strerror})", str(folder), cure=cure)
+    return MachineError(f"cannot write to the cache ({error.strerror})", str(folder), cure=cure)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, as_completed
+from concurrent import futures
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeAlias
 
 from tropocert.errors import InputError
 from tropocert.runtime.cache import code_version
+from tropocert.runtime.faults import MachineError
 
 #: (function, arguments) -> (index, result) for each argument, in the order in which they finish.
 Executor: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[tuple[int, Any]]]
@@ -55,12 +56,11 @@ def _pool(jobs: int | None) -> Iterator[Executor]:
             yield from _in_process(function, arguments)
             return
         try:
-            futures = {pool.submit(function, argument): index for index, argument in enumerate(arguments)}
-            for future in as_completed(futures):
-                yield futures.pop(future), future.result()
-        except BrokenExecutor:
-            cure = "If memory ran out, use fewer --jobs. Finished work is in the cache."
-            raise InputError("a worker process was killed", cure=cure) from None
+            waiting = {pool.submit(function, argument): index for index, argument in enumerate(arguments)}
+            for future in futures.as_completed(waiting):
+                yield waiting.pop(future), future.result()
+        except futures.BrokenExecutor:
+            raise _killed() from None
 
     try:
         yield execute
@@ -68,6 +68,34 @@ def _pool(jobs: int | None) -> Iterator[Executor]:
         pool.shutdown(kill_workers=True)
         raise
     pool.shutdown()
+
+
+@contextmanager
+def open_helper(jobs: int | None, prepare: Callable[[], None]) -> Iterator[futures.Executor | None]:
+    """One process on this machine that keeps its state between calls, or None if there is no core for it.
+
+    It runs `prepare` at once.
+    """
+    import loky
+
+    if (jobs or loky.cpu_count()) < 2:
+        yield None
+        return
+    helper = loky.ProcessPoolExecutor(1, timeout=_IDLE_WORKER_S, initializer=_leave_ctrl_c, env=_ONE_THREAD)
+    try:
+        helper.submit(prepare)
+        yield helper
+    except futures.BrokenExecutor:
+        raise _killed() from None
+    except BaseException:
+        helper.shutdown(kill_workers=True)
+        raise
+    helper.shutdown()
+
+
+def _killed() -> MachineError:
+    cure = "If memory ran out, use fewer --jobs. Finished work is in the cache."
+    return MachineError("a worker process was killed", cure=cure)
 
 
 def _leave_ctrl_c() -> None:
