@@ -60,3 +60,16 @@ def test_a_forged_release_never_reads_as_verified():
     )
     others = [Step(name, "agrees", "") for name in ("inputs", "rendering")]
     assert not Verification("id", "pass", False, (step, *others)).complete
+
+
+def test_only_warnings_about_the_folder_may_differ():
+    def warned(warnings, about_folder):
+        one = dossier()
+        results = one.json("results.json") | {
+            "warnings": warnings,
+            "inputs": {"folder_warnings": about_folder},
+        }
+        return Dossier(one.path, one.files | {"results.json": json.dumps(results).encode()})
+
+    assert check_results(warned(["unread", "real"], ["unread"]), warned(["real"], [])).outcome == "agrees"
+    assert check_results(warned([], ["real"]), warned(["real"], [])).outcome == "differs"

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+from contextlib import suppress
 from itertools import zip_longest
 
 import pikepdf
@@ -22,7 +24,7 @@ _WITHIN_FIGURES = ("numpy", "pillow", "machine")
 
 def check_results(dossier: Dossier, fresh: Dossier) -> Step:
     """`fresh` holds what the attached study gives now."""
-    found = compare(dossier, fresh)
+    found = compare(_without_folder_warnings(dossier), _without_folder_warnings(fresh))
     groups = {"bounds.json ": found.bounds, "results.json ": found.results, "": found.tables}
     groups |= {"input ": found.inputs, "manifest.json ": found.settings}
     lines = [_line(prefix, change) for prefix, group in groups.items() for change in group]
@@ -45,6 +47,15 @@ def check_results(dossier: Dossier, fresh: Dossier) -> Step:
     if found.software:
         detail += f"; the software differs ({'; '.join(map(str, found.software))})"
     return Step.compared("recomputation", detail, [*certain, *lines] if methods else [*lines, *certain])
+
+
+def _without_folder_warnings(dossier: Dossier) -> Dossier:
+    """They tell of files that merely lay beside the study, which an auditor's folder need not have."""
+    results = dossier.json("results.json")
+    with suppress(AttributeError, KeyError, TypeError):
+        beside = list(results["inputs"].pop("folder_warnings"))
+        results["warnings"] = [warning for warning in results["warnings"] if warning not in beside]
+    return Dossier(dossier.path, dossier.files | {"results.json": json.dumps(results).encode()})
 
 
 def unconfirmed(reason: str, wanted: list[str], lines: list[str]) -> Step:

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import pydyf
+import pydyf  # type: ignore[import-untyped]
 
 from tropocert.report.sheet import PLACEHOLDER, Alternative
 
@@ -63,7 +63,7 @@ class Tags:
             elif objects[kid]["Type"] == "/StructElem":
                 objects[kid]["P"] = element.reference
                 self._keep(objects[kid], objects, owners)
-        name = element["Alt"].string.removeprefix(PLACEHOLDER) if "Alt" in element else None
+        name = element["Alt"].string.removeprefix(PLACEHOLDER) if "Alt" in element else ""
         if name in self.alternatives:
             self._marks[name] = element["K"][0]
             element["S"] = f"/{self.alternatives[name].role}"
