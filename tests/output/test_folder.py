@@ -70,11 +70,11 @@ def test_an_accident_leaves_the_previous_output(out, accident):
 
 
 @pytest.mark.requirement("RUN-3")
-@pytest.mark.parametrize("moment", ["exchange._flush", "exchange._exchange", "output.shutil.rmtree"])
+@pytest.mark.parametrize("moment", ["exchange._flush", "exchange._exchange", "shutil.rmtree"])
 def test_a_kill_leaves_one_whole_output(tmp_path, moment):
     publish(tmp_path / "out", FIRST)
     script = f"""
-import os, pathlib
+import os, pathlib, shutil
 from tropocert.output import folder as output
 from tropocert.output import exchange
 {moment} = lambda *arguments, **options: os.kill(os.getpid(), 9)
@@ -85,6 +85,64 @@ with output.publishing(pathlib.Path("out")) as draft:
 """
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=False).returncode == -9
     assert visible(tmp_path / "out") == (SECOND if moment.endswith("rmtree") else FIRST)
+    assert list(tmp_path.glob(".tropocert-draft-*"))
+    publish(tmp_path / "out", SECOND)
+    assert not list(tmp_path.glob(".tropocert-draft-*"))
+
+
+@pytest.mark.requirement("RUN-3")
+def test_a_draft_that_may_be_in_use_is_not_cleared(tmp_path):
+    elsewhere, old = (tmp_path / f".tropocert-draft-00000000-{digit * 12}" for digit in "ab")
+    for folder in (elsewhere, old, tmp_path / ".tropocert-draft-mine"):
+        folder.mkdir()
+    with publishing(tmp_path / "slow") as draft:
+        fill(draft, FIRST)
+        for folder in (draft, old, tmp_path / ".tropocert-draft-mine"):
+            os.utime(folder, (0, 0))
+        publish(tmp_path / "out", SECOND)
+    assert visible(tmp_path / "slow") == FIRST
+    assert {path.name for path in tmp_path.glob(".*")} == {elsewhere.name, ".tropocert-draft-mine"}
+
+
+@pytest.mark.requirement("OUT-1")
+@pytest.mark.parametrize(
+    ("now", "files", "options", "reason"),
+    [
+        ("pdf", SECOND, {}, "belongs to the earlier results"),
+        ("pdf /ByteRange", SECOND, {}, "is signed"),
+        ("pdf /ByteRange", SECOND | {"dossier.pdf": "new"}, {}, "is signed"),
+        ("pdf /ByteRange", {"dossier.pdf": "new"}, {"keep_old": True}, "is signed"),
+        ("pdf with comments", SECOND | {"dossier.pdf": "new"}, {}, "was changed"),
+    ],
+)
+def test_a_dossier_that_is_signed_or_not_replaced_is_kept_for_good(out, caplog, now, files, options, reason):
+    for place in ("superseded/12-ab", "superseded/12-ab-2"):
+        publish(out, FIRST | {"dossier.pdf": "pdf", "manifest.json": '{"dossier_id": "12-ab"}'})
+        (out / "dossier.pdf").write_text(now)
+        caplog.clear()
+        publish(out, files, **options)
+        [note] = caplog.messages
+        assert reason in note and note.endswith(str(out / place / "dossier.pdf"))
+        assert visible(out).get("dossier.pdf") == files.get("dossier.pdf")
+    assert [path.read_text() for path in out.glob("superseded/*/dossier.pdf")] == [now, now]
+
+
+def test_an_untouched_dossier_is_simply_replaced(out, caplog):
+    publish(out, {"dossier.pdf": "old"})
+    publish(out, {"dossier.pdf": "new"})
+    assert (visible(out), caplog.messages) == ({"dossier.pdf": "new"}, [])
+
+
+@pytest.mark.requirement("OUT-1")
+def test_reviews_that_were_filled_in_stay_where_they_are(out, caplog):
+    publish(out, {"reviews.csv": "blank"})
+    (out / "reviews.csv").write_text("filled in")
+    for text in ("open", "still open"):
+        publish(out, {"reviews.csv": text}, inputs=[out / "reviews.csv"])
+        assert visible(out) == {"reviews.csv": "filled in", "reviews-2.csv": text}
+    assert caplog.messages[-1].endswith("reviews-2.csv")
+    publish(out, SECOND)
+    assert visible(out) == SECOND | {"reviews.csv": "filled in"}
 
 
 @pytest.mark.requirement("RUN-4")

@@ -4,25 +4,28 @@ from __future__ import annotations
 
 import hashlib
 import json
+import logging
 import os
-import shutil
-import time
-import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from tropocert.errors import InputError
 from tropocert.evidence.attachments import INPUT_LIST, MANIFEST
+from tropocert.output import superseded
 from tropocert.output.exchange import move_files, swap_folders
+from tropocert.output.superseded import PDF
+from tropocert.runtime.held import held_folder, in_use
 from tropocert.study.discovery import OUTPUT_MARKER
-from tropocert.times import DAY_S
+from tropocert.text import printable
 
 _DRAFT = ".tropocert-draft-"
 _ALWAYS_WRITTEN = ("results.json", "bounds.json", MANIFEST, INPUT_LIST)
-RENDERED = ("dossier.pdf", "dossier.html")
+RENDERED = (PDF, "dossier.html")
+_REVIEWS = "review"
 #: People edit these where they lie, and an edited one is theirs.
-_EDITABLE = ("study.toml", "decisions", "review", "example/")
+_EDITABLE = ("study.toml", "decisions", _REVIEWS, "example/")
 _ELSEWHERE = "Move it, or name another folder with --out."
 
 
@@ -31,20 +34,19 @@ def publishing(out: Path, inputs: Iterable[Path] = (), keep_old: bool = False) -
     """Gives an empty folder to fill, whose files replace the previous output once the block succeeds.
 
     `inputs` are files that the run reads, which must survive it. With `keep_old`, the previous output's other
-    files stay part of it.
+    files stay part of it. A dossier that is signed or not replaced is kept aside; the log says where.
     """
-    target, draft = out.resolve(), None
+    target = out.resolve()
     try:
         _refuse_early(out, {path.resolve() for path in inputs})
-        draft = _new_draft(target)
-        yield draft
-        _install(draft, target, out, keep_old)
+        with held_folder(_home_for_draft(target), _DRAFT) as draft:
+            yield draft
+            notes = _install(draft, target, out, keep_old)
     except OSError as error:
         cause = f"cannot write the output ({error.strerror or error})"
         raise InputError(cause, str(out), cure="Any previous output is unchanged.") from None
-    finally:
-        if draft:
-            shutil.rmtree(draft, ignore_errors=True)
+    for note in notes:
+        logging.getLogger("tropocert").warning("note: %s", printable(note))
 
 
 def sha256_of(path: Path) -> str:
@@ -91,33 +93,45 @@ def _our_files(out: Path) -> dict[str, str]:
     }
 
 
-def _new_draft(target: Path) -> Path:
+def _home_for_draft(target: Path) -> Path:
     """Beside the output if the two can trade places, and otherwise inside it."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    movable = not (target.is_mount() or Path.cwd().is_relative_to(target)) and os.access(
-        target.parent, os.W_OK
-    )
-    home = target.parent if movable or not target.exists() else target
-    for left_by_a_kill in home.glob(_DRAFT + "[0-9a-f]" * 12):
-        with suppress(OSError):
-            if time.time() - left_by_a_kill.stat().st_mtime > 7 * DAY_S:
-                shutil.rmtree(left_by_a_kill)
-    draft = home / f"{_DRAFT}{uuid.uuid4().hex[:12]}"
-    draft.mkdir()
-    return draft
+    for home in (target, target.parent):
+        in_use(home, _DRAFT)  # clears what a killed run left
+    fixed = target.is_mount() or Path.cwd().is_relative_to(target) or not os.access(target.parent, os.W_OK)
+    return target if fixed and target.exists() else target.parent
 
 
-def _install(draft: Path, target: Path, out: Path, keep_old: bool) -> None:
-    ours = _our_files(target)
+def _install(draft: Path, target: Path, out: Path, keep_old: bool) -> list[str]:
+    """Returns what the user must be told of their files."""
+    ours, notes = _our_files(target), []
     new = {path.relative_to(draft).as_posix(): sha256_of(path) for path in draft.rglob("*") if path.is_file()}
     for name in [name for name in new if name not in ours and os.path.lexists(target / name)]:
-        if not (target / name).is_file() or sha256_of(target / name) != new.pop(name):
+        digest = new.pop(name)
+        if (target / name).is_file() and sha256_of(target / name) == digest:
+            (draft / name).unlink()  # the user's own copy stands for it, and stays theirs
+        elif name.startswith(_REVIEWS):
+            other = _free_name(target, name, ours)
+            (draft / name).rename(draft / other)
+            new[other] = digest
+            notes.append(f"{out / name} is yours, and was left alone. This run's list is {out / other}")
+        else:
             raise _not_ours(out / name)
-        (draft / name).unlink()  # the user's own copy stands for it, and stays theirs
     stale = set() if keep_old else ours.keys() - new.keys()
+    going, kept = ours.keys() & {*new, *stale}, []
+    if PDF in going:
+        changed = ours[PDF] not in ("", sha256_of(target / PDF))
+        if reason := superseded.reason_to_keep(target / PDF, changed, PDF in new):
+            kept = superseded.keep(target, draft, going)
+            notes.append(f"the previous {out / PDF} {reason}, so it was moved to {out / kept[0]}")
+    # What was kept is not listed, so that no later run takes it for its own.
     listed = {name: digest for name, digest in (ours | new).items() if name not in stale}
     (draft / OUTPUT_MARKER).write_text(json.dumps(listed, indent=0, sort_keys=True), "utf-8")
-    if draft.parent == target or not swap_folders(
-        draft, target, {*ours.keys() & {*new, *stale}, OUTPUT_MARKER}
-    ):
-        move_files(draft, target, [OUTPUT_MARKER, *new], stale)
+    if draft.parent == target or not swap_folders(draft, target, {*going, OUTPUT_MARKER}):
+        move_files(draft, target, [*kept, OUTPUT_MARKER, *new], stale)
+    return notes
+
+
+def _free_name(target: Path, name: str, ours: Collection[str]) -> str:
+    names = (f"{Path(name).stem}-{number}{Path(name).suffix}" for number in count(2))
+    return next(one for one in names if one in ours or not os.path.lexists(target / one))
