@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import pytest
 from tests.studies import simulated_station, write_study
 from tropocert import api
 from tropocert.errors import InputError
-from tropocert.runtime import executors
+from tropocert.runtime import cluster as dask_cluster
 from tropocert.runtime.workspace import open_workspace
 
 
@@ -43,7 +44,7 @@ def test_a_pool_gives_the_same_bytes(study, serial, tmp_path):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """The scheduler's address and two worker processes."""
+    """The scheduler's address, and its process with those of two workers."""
     dask, file = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
     common = [
         "--host",
@@ -68,7 +69,7 @@ def cluster(tmp_path):
         address = json.loads(file.read_text())["address"]
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-        yield address, processes[1:]
+        yield address, processes
     finally:
         for process in processes:
             process.kill()
@@ -77,7 +78,7 @@ def cluster(tmp_path):
 
 @pytest.mark.requirement("RUN-9")
 def test_dask_gives_the_same_bytes_though_a_worker_is_killed(study, serial, cluster, tmp_path):
-    address, workers = cluster
+    address, (_, *workers) = cluster
 
     def kill_one(step, done, total):
         if step == "Analysing stations" and done == 1:
@@ -87,8 +88,31 @@ def test_dask_gives_the_same_bytes_though_a_worker_is_killed(study, serial, clus
     assert workers[0].wait(10) == -9 and workers[1].poll() is None
 
 
+@pytest.mark.requirement("OUT-2")
+def test_a_cluster_without_workers_or_scheduler_is_given_up(cluster, monkeypatch, tmp_path):
+    address, (scheduler, *workers) = cluster
+    for name, seconds in {"_POLL_S": 0.1, "_WITHOUT_WORKERS_S": 1, "_CONNECT_S": 5}.items():
+        monkeypatch.setattr(dask_cluster, name, seconds)
+
+    def stop_workers(step, done, total):
+        for worker in workers[: 2 * done]:
+            worker.kill()
+
+    with open_workspace(None, address, tmp_path / "cache", stop_workers) as workspace:
+        with pytest.raises(TypeError, match="str"):
+            workspace.map(time.sleep, ["a task's own error"])
+        with pytest.raises(InputError, match=r"has had no workers for 1 s.*Finished work is in the cache"):
+            workspace.map(time.sleep, [0, 60], "Sleeping")
+        monkeypatch.setattr(dask_cluster, "_WITHOUT_WORKERS_S", 60)
+        monkeypatch.setattr(dask_cluster, "_SILENCE_S", 1)
+        for stop in (lambda: scheduler.send_signal(signal.SIGSTOP), scheduler.kill):
+            stop()
+            with pytest.raises(InputError, match=f"lost contact with the Dask scheduler at {address}"):
+                workspace.map(time.sleep, [0])
+
+
 def test_a_scheduler_that_does_not_answer_is_named(study, monkeypatch):
-    monkeypatch.setattr(executors, "_CONNECT_S", 0.3)
+    monkeypatch.setattr(dask_cluster, "_CONNECT_S", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="cannot reach a Dask scheduler"):

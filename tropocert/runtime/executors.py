@@ -6,11 +6,10 @@ import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import contextmanager
-from functools import cache
 from typing import Any, TypeAlias
 
 from tropocert.errors import InputError
-from tropocert.runtime.cache import code_version
+from tropocert.runtime.cluster import open_cluster
 from tropocert.runtime.faults import MachineError
 
 #: (function, arguments) -> (index, result) for each argument, in the order in which they finish.
@@ -18,8 +17,6 @@ Executor: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[t
 
 _MOST_DEFAULT_JOBS = 8  # each worker holds one station's record, about 300 MB for ten years
 _IDLE_WORKER_S = 120  # so that the workers of a killed run do not linger
-_CONNECT_S = 15
-_WAIT_FOR_WORKERS_S = 60
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -32,7 +29,8 @@ def open_executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor]
         raise InputError("the number of jobs must be at least 1")
     with threadpool_limits(1):
         if scheduler:
-            yield from _cluster(scheduler)
+            with open_cluster(scheduler) as cluster:
+                yield cluster.execute
         elif jobs == 1:
             yield _in_process
         else:
@@ -101,54 +99,3 @@ def _killed() -> MachineError:
 def _leave_ctrl_c() -> None:
     """The main process answers Ctrl-C and stops the workers."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-def _cluster(address: str) -> Iterator[Executor]:
-    try:
-        import distributed
-    except ImportError:
-        cure = "Install the extra: pip install '.[dask]' in a clone."
-        raise InputError("--scheduler needs dask.distributed", cure=cure) from None
-    dask: Any = distributed
-    try:
-        client = dask.Client(address, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address} ({error})") from None
-
-    def execute(function: Callable[[Any], Any], arguments: Sequence[Any]) -> Iterator[tuple[int, Any]]:
-        tasks = [_Opaque(function, argument, code_version()) for argument in arguments]
-        futures = client.map(_Opaque.run, tasks, pure=False)
-        index = {future.key: position for position, future in enumerate(futures)}
-        try:
-            for future in dask.as_completed(futures, loop=client.loop):
-                yield index[future.key], future.result()
-        except dask.KilledWorker:
-            raise InputError("one task killed several Dask workers", cure="Give them more memory.") from None
-
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_S)
-        except TimeoutError:
-            raise InputError(f"the Dask scheduler at {address} has no workers") from None
-        yield execute
-
-
-class _Opaque:
-    """A call that Dask will not search for task graphs, and that refuses a worker with other code."""
-
-    def __init__(self, function: Callable[[Any], Any], argument: Any, version: str):
-        self.function, self.argument, self.version = function, argument, version
-
-    def run(self) -> Any:
-        if self.version != code_version():
-            cure = "Install the same tropocert, NumPy, SciPy and pandas on every machine."
-            raise InputError("a Dask worker runs other code than this machine", cure=cure)
-        _use_one_thread()
-        return self.function(self.argument)
-
-
-@cache
-def _use_one_thread() -> None:
-    from threadpoolctl import threadpool_limits
-
-    threadpool_limits(1)
