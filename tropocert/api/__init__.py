@@ -1,6 +1,7 @@
 """The public Python interface: one function a command. docs/python-api.md describes it."""
 
 from tropocert.api.auditing import diff, sign, verify
+from tropocert.api.caching import cache
 from tropocert.api.checking import check
 from tropocert.api.delays import delay
 from tropocert.api.fetching import fetch
@@ -14,6 +15,7 @@ __all__ = [
     "InputError",
     "analyse",
     "bound",
+    "cache",
     "check",
     "delay",
     "diff",

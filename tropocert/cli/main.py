@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from tropocert import __version__
-from tropocert.cli import audit, check, console, delay, fetch, inspect, run
+from tropocert.cli import audit, cache, check, console, delay, fetch, inspect, run
 from tropocert.errors import InputError
 
 _STAGE_COMMANDS = {
@@ -56,6 +56,7 @@ for _name, (_stage, _help) in _STAGE_COMMANDS.items():
     app.command(_name, help=_help)(run.stage_command(_name, _stage))
 for _other in (check.check, audit.verify, audit.diff, audit.sign, inspect.inspect, fetch.fetch, delay.delay):
     app.command()(_other)
+app.command()(cache.cache)
 
 
 def main() -> None:

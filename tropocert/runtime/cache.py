@@ -28,6 +28,8 @@ from tropocert.times import DAY_S
 
 _UNUSED_VERSION_DAYS = 14
 _PREFIX = "code-"
+_VERSION_FOLDERS = _PREFIX + "[0-9a-f]" * 20
+ENTRY_FOLDERS = f"{_VERSION_FOLDERS}/[0-9a-f][0-9a-f]"
 #: Code that only presents results. Changing it leaves the cache valid.
 _PRESENTATION = {"cli", "report", "archives", "example"}
 
@@ -69,8 +71,8 @@ class Cache:
             folder.mkdir(parents=True, exist_ok=True)
             os.utime(folder)
         except OSError as error:
-            raise _unwritable(root, error) from None
-        for other in root.glob(_PREFIX + "[0-9a-f]" * 20):
+            raise unwritable(root, error) from None
+        for other in root.glob(_VERSION_FOLDERS):
             with suppress(OSError):
                 if time.time() - other.stat().st_mtime > _UNUSED_VERSION_DAYS * DAY_S:
                     shutil.rmtree(other)
@@ -78,11 +80,14 @@ class Cache:
 
     def get(self, key: str) -> Any:
         """Raises KeyError if the entry is absent or damaged."""
+        path = self._path(key)
         try:
-            with self._path(key).open("rb", buffering=0) as file:
+            with path.open("rb", buffering=0) as file:
                 data = memoryview(bytearray(os.fstat(file.fileno()).st_size))
                 file.readinto(data)
             if len(data) > 4 and data[-4:] == _checksum(key, data[:-4]):
+                with suppress(OSError):
+                    os.utime(path)  # what was used last is evicted last
                 return codec.decode(data[:-4])
         except (OSError, ValueError, TypeError, AttributeError, ImportError):
             pass
@@ -101,7 +106,7 @@ class Cache:
         except OSError as error:
             with suppress(OSError):
                 draft.unlink()
-            raise _unwritable(self.folder.parent, error) from None
+            raise unwritable(self.folder.parent, error) from None
 
     def _path(self, key: str) -> Path:
         return self.folder / key[:2] / key[2:]
@@ -112,6 +117,6 @@ def _checksum(key: str, data: bytes | memoryview) -> bytes:
     return crc32(data, crc32(key.encode())).to_bytes(4, "little")
 
 
-def _unwritable(folder: Path, error: OSError) -> InputError:
-    cure = "Free some space, or name another folder with --cache."
+def unwritable(folder: Path, error: OSError) -> InputError:
+    cure = "Free some space ('tropocert cache clear'), or name another folder with --cache."
     return MachineError(f"cannot write to the cache ({error.strerror})", str(folder), cure=cure)

@@ -11,12 +11,16 @@ from pathlib import Path
 from typing import Any, Protocol, TypeAlias, TypeVar
 
 from tropocert.errors import InputError
-from tropocert.runtime.cache import Cache, default_folder, key_of
+from tropocert.runtime.cache import Cache, default_folder, key_of, unwritable
+from tropocert.runtime.eviction import using
 from tropocert.runtime.executors import Executor, open_executor
+from tropocert.runtime.faults import MachineError
+from tropocert.runtime.held import held_folder
 
 #: (step, done, total)
 Progress: TypeAlias = Callable[[str, int, int], None]
 T = TypeVar("T")
+_SCRATCH = "tropocert-cache-"
 
 
 class Keyed(Protocol):
@@ -86,14 +90,23 @@ def open_workspace(
     with ExitStack() as stack:
         store = None
         if not isinstance(cache, bool):
-            store = Cache.open(Path(cache))
+            store = _lasting_cache(Path(cache), stack)
         elif cache:
-            with suppress(InputError):  # a CI job may have no home folder to write in
-                store = Cache.open(default_folder())
+            with suppress(MachineError):  # a CI job may have no home folder to write in
+                store = _lasting_cache(default_folder(), stack)
         if store is None:
             if scheduler:
                 cure = "Name a folder that every worker can reach with --cache."
                 raise InputError("Dask workers pass their results through the cache", cure=cure)
-            store = Cache.open(Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tropocert-"))))
+            store = Cache.open(stack.enter_context(held_folder(Path(tempfile.gettempdir()), _SCRATCH, 0o700)))
         executor = stack.enter_context(open_executor(jobs, scheduler))
         yield Workspace(store, executor, progress or (lambda step, done, total: None), not scheduler)
+
+
+def _lasting_cache(root: Path, stack: ExitStack) -> Cache:
+    store = Cache.open(root)
+    try:
+        stack.enter_context(using(store.folder.parent))
+    except OSError as error:
+        raise unwritable(root, error) from None
+    return store
