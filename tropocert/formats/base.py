@@ -13,8 +13,8 @@ Role = Literal["delay", "weather", "stations", "storms", "almanac"]
 HeightKind = Literal["ellipsoidal", "msl"]
 
 #: Columns of a delay series. Only `ztd_m` is required. A ray-traced reference adds its slant delays, all at
-#: the source's `elevation_deg`.
-DELAY_COLUMNS = ("ztd_m", "sigma_m", "zhd_m", "zwd_m", "slant_hydrostatic_m", "slant_wet_m")
+#: the source's `elevation_deg`. `flagged` is 1.0 where the producer marks the sample as poor, and else 0.0.
+DELAY_COLUMNS = ("ztd_m", "sigma_m", "zhd_m", "zwd_m", "slant_hydrostatic_m", "slant_wet_m", "flagged")
 #: Columns of a weather series, all optional. `pressure_hpa` is measured at the sensor, never reduced.
 WEATHER_COLUMNS = (
     "pressure_hpa",
@@ -96,6 +96,10 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     #: The file says of itself that it is simulated.
     simulated: bool = False
+    #: What each column became, as ("column 'ZTD (mm)'", "ztd in mm").
+    columns: list[tuple[str, str]] = field(default_factory=list)
+    #: The columns, sheets and lines that were left unused, as "column 'pwv'" or "sheet 'Notes'".
+    unused: list[str] = field(default_factory=list)
 
     @property
     def rows_used(self) -> int:

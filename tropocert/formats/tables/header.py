@@ -12,6 +12,7 @@ from tropocert.formats.tables.cells import SPACES, Grid, Row, grids
 from tropocert.formats.tables.columns import WANTED, Column, Named, columns_of, lacking, named_columns
 from tropocert.formats.tables.names import UNITS, squeezed, unit_in
 from tropocert.formats.tables.numbers import is_blank
+from tropocert.formats.tables.proposal import no_header
 
 _SEARCHED_ROWS = 200
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?[.,]?\d")
@@ -230,8 +231,9 @@ def _no_header(
     if named:
         wanted = ", ".join(str(column) for column, _ in named.values())
         return InputError(f"no row has the columns that `columns` names ({wanted})", document.name, cure=cure)
-    if any(top and sum(_has_numbers(cells) for _, cells in top) >= len(top) / 2 for _, top in tops):
-        return InputError("the table has no header with known names", document.name, cure=cure)
+    for _, top in tops:
+        if top and len(data := [cells for _, cells in top if _has_numbers(cells)]) >= len(top) / 2:
+            return no_header(document.name, data)
     cause = "this is neither a known format nor a table with a known header" if rows else "the table is empty"
     return InputError(cause, document.name, cure=f"Leave the file out if it is not data. {cure}")
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tropocert.arrays import Floats, Ints, Mask
+from tropocert.errors import InputError
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Series, Site
 from tropocert.formats.fields import NO_DELAY, is_delay, rows_by_station, set_aside
 from tropocert.formats.tables.body import Body, read_body
@@ -15,6 +16,7 @@ from tropocert.formats.tables.epochs import epochs_s
 from tropocert.formats.tables.header import find_header, find_roles
 from tropocert.formats.tables.names import UNITS
 from tropocert.formats.tables.positions import positions
+from tropocert.formats.tables.proposal import NoHeader, Proposal
 from tropocert.formats.tables.stations import station_names
 from tropocert.formats.tables.units import converted, stated_unit, unit_of
 from tropocert.formats.weather.rows import add_series
@@ -40,6 +42,15 @@ def sniff(head: str, document: Document) -> bool:
 
 def roles(document: Document, options: ReadOptions) -> tuple[Role, ...]:
     return find_roles(document, options)
+
+
+def propose(document: Document, options: ReadOptions | None = None) -> Proposal | None:
+    """For a table without a header. None for any other file, readable or not."""
+    try:
+        roles(document, options or ReadOptions())
+    except InputError as error:
+        return error.proposal if isinstance(error, NoHeader) else None
+    return None
 
 
 def read(document: Document, role: Role, options: ReadOptions) -> Reading:
