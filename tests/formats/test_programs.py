@@ -179,6 +179,8 @@ def test_ghcnh_s_code_5_is_good_from_other_sources():
 def test_a_dwd_product_of_unknown_columns_is_refused_by_their_names():
     text = CASES["produkt_pressure_13901_akt.txt"].replace("LUFTDRUCK_STATIONSHOEHE", "PP_TER")
     assert "a study uses: PP_TER" in refusal(text, "weather")
+    assert case("produkt_zehn_min_tu_19991231_20000101_09901.txt", "weather").unused == ["column 'TM5_10'"]
+    assert read(CASES[RINEX].replace("    HR", "    WD"), "weather").unused == ["column 'WD'"]
 
 
 @pytest.mark.parametrize("offset_h", [0, 1])

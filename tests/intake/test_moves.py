@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from tests.formats.samples import XYZ, sinex_tro
+from tests.formats.samples import XYZ, sinex_tro, zipped
 from tests.formats.weather.test_weather_formats import rinex
 from tests.studies import write_study
+from tropocert import api
 from tropocert.intake.catalogue import read_sources
 from tropocert.intake.merged import Ledger, Merged
 from tropocert.intake.moves import ELSEWHERE
@@ -87,6 +88,11 @@ def test_pressure_is_carried_from_the_height_of_its_day(tmp_path, write, moved_m
     columns = Merged(holding.pieces, Ledger()).columns
     assert list(columns) == ["pressure_hpa"]
     assert columns["pressure_hpa"] == pytest.approx([standard_hpa(holding.place.height_msl_m)] * 5, abs=0.02)
+
+
+def test_inspect_shows_the_position_of_the_rows_time(tmp_path):
+    (tmp_path / "a.zip").write_bytes(zipped(dwd([100] * 5)))
+    assert api.inspect(tmp_path / "a.zip")["files"][0]["stations"][0]["height_m"] == 100
 
 
 def test_readings_from_too_far_are_counted_and_not_used(tmp_path):

@@ -17,6 +17,7 @@ from tropocert.errors import InputError
 from tropocert.formats import registry
 from tropocert.formats.base import Document, Limits, Reading, ReadOptions, Role, Series, Site
 from tropocert.formats.containers import OnError, read_bytes, unpack
+from tropocert.formats.places import site_on
 from tropocert.study.discovery import find_files
 from tropocert.study.settings.sources import Reference
 from tropocert.text import suggestion
@@ -118,8 +119,10 @@ def _entry(name: str, format_name: str, role: Role, readings: list[Reading]) -> 
     for series in (series for reading in readings for series in reading.series if len(series.time_s)):
         by_station[series.station].append(series)
     sites = [site for reading in readings for site in reading.sites]
-    by_code = {site.code: site for site in sites}
-    stations = [_station(station, parts, by_code.get(station)) for station, parts in by_station.items()]
+    by_code: dict[str, list[Site]] = defaultdict(list)
+    for site in sites:
+        by_code[site.code].append(site)
+    stations = [_station(station, parts, by_code[station]) for station, parts in by_station.items()]
     if role == "stations":
         stations = [_position(site) for site in sites]
     storms = [storm for reading in readings for storm in reading.storms]
@@ -158,11 +161,12 @@ def _position(site: Site) -> Json:
     }
 
 
-def _station(station: str, parts: list[Series], listed: Site | None) -> Json:
-    """`listed` is the position that another member of the archive gives."""
+def _station(station: str, parts: list[Series], listed: list[Site]) -> Json:
+    """`listed` has the positions that other members of the archive give, perhaps each for a period."""
     time_s = np.concatenate([part.time_s for part in parts])
     steps_s = np.diff(np.unique(time_s))
-    site = next((part.site for part in parts if part.site), listed)
+    then = site_on(listed, int(np.median(time_s))) if listed else None
+    site = next((part.site for part in parts if part.site), then)
     names = dict.fromkeys(name for part in parts for name in part.columns)
     columns = {
         name: np.concatenate([part.columns[name] for part in parts if name in part.columns]) for name in names

@@ -54,9 +54,11 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
         return Reading(FORMAT, notes=["Metadata files hold no weather, and are passed over."])
     rows = named_rows(document, text, ("stations_id", "mess_datum"))
     known = [name for choices in _COLUMNS for name in choices if name in names]
+    others = [
+        name.upper() for name in names if name and name not in known and not name.startswith(_BOOKKEEPING)
+    ]
     if not known:
-        others = ", ".join(name.upper() for name in names if not name.startswith(_BOOKKEEPING))
-        cause = f"no column of this DWD product is known as weather that a study uses: {others}"
+        cause = f"no column of this DWD product is known as weather that a study uses: {', '.join(others)}"
         raise InputError(
             cause, document.name, cure="Give the hourly or ten-minute product, and leave this one out."
         )
@@ -68,6 +70,7 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
         else (_ALL_UTC_FROM_S, round(options.utc_offset_h * HOUR_S))
     )
     reading = gathered(FORMAT, parsed(document, rows, partial(_report, *local)))
+    reading.unused = [f"column '{name}'" for name in others]
     if any(series.time_s.min() < local[0] for series in reading.series):
         reading.notes.append(
             "Times before 2000 are converted from CET." if ten_minutes else dwd_metadata.UNSURE_CLOCK

@@ -74,6 +74,9 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     reading = Reading(
         FORMAT, simulated=any("SIMULATED" in line for _, line in _labelled(file.header, "COMMENT"))
     )
+    reading.unused = [
+        f"column '{code}'" for code in _types(document, file.header) if code not in file.columns
+    ]
     (_add_delays if role == "delay" else _add_weather)(reading, document, file)
     return reading
 
