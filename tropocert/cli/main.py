@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from tropocert import __version__
-from tropocert.cli import audit, cache, check, console, delay, fetch, inspect, run
+from tropocert.cli import audit, cache, check, console, delay, fetch, init, inspect, run
 from tropocert.errors import InputError
 
 _STAGE_COMMANDS = {
@@ -50,7 +50,7 @@ def _tropocert(
     """
 
 
-for _command in (run.run, run.init, run.report, run.screen):
+for _command in (run.run, init.init, run.report, run.screen):
     app.command()(_command)
 for _name, (_stage, _help) in _STAGE_COMMANDS.items():
     app.command(_name, help=_help)(run.stage_command(_name, _stage))

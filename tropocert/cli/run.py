@@ -1,4 +1,4 @@
-"""The commands that start, run and render a study."""
+"""The commands that run and render a study."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from tropocert.arrays import Json
     from tropocert.results.document import Results
 
-_MOST_WARNINGS, _MOST_PATTERNS = 20, 4
-_DOSSIER, _STUDY = Path("dossier"), Path("study.toml")
+_MOST_WARNINGS = 20
+_DOSSIER = Path("dossier")
 _Store = Annotated[
     Path | None,
     typer.Option("--out", "-o", metavar="DIR", help="Store the results there, without a dossier."),
@@ -50,22 +50,6 @@ def run(
     with options.running(jobs, scheduler, cache, no_cache, set_aside_broken) as how:
         document = (api.analyse if no_dossier else api.run)(study or (), out=out, **how)
     _show(document, "summary", as_json, f"Wrote {out / ('results.json' if no_dossier else 'dossier.pdf')}")
-
-
-def init(
-    data: Annotated[list[Path], typer.Argument(help="Data files and folders.", show_default=False)],
-    out: Annotated[Path, typer.Option("--out", "-o", metavar="FILE", help="The new file.")] = _STUDY,
-) -> None:
-    """Write a commented study file for the data found."""
-    from tropocert import api
-
-    listed = api.init(data, out=out)
-    for key, patterns in listed.items():
-        more = f" and {len(patterns) - _MOST_PATTERNS:,} more" if len(patterns) > _MOST_PATTERNS else ""
-        console.say(f"{key}: {', '.join(patterns[:_MOST_PATTERNS])}{more}")
-    if "unrecognised" in listed:
-        console.warn(f"some files were not recognised. The comments in {out} say what they need.")
-    console.say(f"Wrote {out}. Read it, then: tropocert run {out}")
 
 
 def report(
