@@ -1,3 +1,5 @@
+from urllib.parse import urlsplit
+
 import pytest
 
 from tests.archives.servers import serving
@@ -25,3 +27,15 @@ def web():
 def ftp():
     with serving("ftp") as server:
         yield server
+
+
+@pytest.fixture(autouse=True)
+def no_real_archive(monkeypatch):
+    """A download that a test has given no mirror fails the test before it makes a connection."""
+    start = download.Download.__init__
+
+    def guarded(self, request, *arguments):
+        assert urlsplit(request.url).hostname in ("127.0.0.1", "localhost"), request.url
+        start(self, request, *arguments)
+
+    monkeypatch.setattr(download.Download, "__init__", guarded)

@@ -2,9 +2,16 @@
 
 import socket
 import socketserver
+import ssl
 import threading
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from ipaddress import ip_address
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
 
 PAGE = b"<!DOCTYPE html>\n<html><title>Log in</title></html>"
 HTML = {"Content-Type": "text/html"}
@@ -60,12 +67,25 @@ class FtpHandler(socketserver.StreamRequestHandler):
         self.wfile.write(f"{text}\r\n".encode())
 
     def handle(self):
+        with self.server.lock:
+            self.admitted = self.server.open < self.server.most_open
+            self.server.open += self.admitted
+        try:
+            self.converse()
+        finally:
+            with self.server.lock:
+                self.server.open -= self.admitted
+
+    def converse(self):
         self.reply("220 ready")
         start = 0
         with socket.create_server(("127.0.0.1", 0)) as passive, suppress(ConnectionError):
             for line in self.rfile:
                 verb, _, argument = line.decode().strip().partition(" ")
                 self.server.seen.append((verb, argument))
+                if not self.admitted:
+                    self.server.turned_away += 1
+                    return self.reply("530 Sorry, no more")
                 if scripted := self.server.script(verb):
                     self.reply(scripted)
                 elif verb == "PASV":
@@ -78,6 +98,7 @@ class FtpHandler(socketserver.StreamRequestHandler):
                     start = 0
                 else:
                     self.reply("230 fine")
+        return None
 
     def send(self, channel, path, start):
         files = self.server.files
@@ -91,11 +112,30 @@ class FtpHandler(socketserver.StreamRequestHandler):
         return self.reply("226 sent")
 
 
+def encrypting(path):
+    """With a self-signed certificate, which a client trusts if SSL_CERT_FILE names `path`."""
+    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+    name = x509.Name.from_rfc4514_string("CN=stand-in")
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - timedelta(1), now + timedelta(1))
+    address = x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))])
+    certificate = builder.add_extension(address, False).sign(key, hashes.SHA256())
+    pem = serialization.Encoding.PEM
+    secret = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    path.write_bytes(certificate.public_bytes(pem) + secret)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(path)
+    return context
+
+
 @contextmanager
-def serving(scheme, host="127.0.0.1"):
+def serving(scheme, host="127.0.0.1", folder=None):
     """`host` is how the address spells this machine: two spellings count as two hosts."""
-    server = ThreadingHTTPServer(("127.0.0.1", 0), {"http": WebHandler, "ftp": FtpHandler}[scheme])
+    server = ThreadingHTTPServer(("127.0.0.1", 0), FtpHandler if scheme == "ftp" else WebHandler)
+    if scheme == "https":
+        server.socket = encrypting(folder / "server.pem").wrap_socket(server.socket, server_side=True)
     server.files, server.seen, server.script = {}, [], lambda request: None
+    #: The FTP server turns away the connections beyond `most_open`.
+    server.lock, server.open, server.most_open, server.turned_away = threading.Lock(), 0, 99, 0
     server.url = f"{scheme}://{host}:{server.server_address[1]}"
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     try:

@@ -1,4 +1,5 @@
 import base64
+import dataclasses
 import gzip
 import hashlib
 import io
@@ -16,6 +17,7 @@ import pytest
 from tests.archives.servers import HTML, PAGE, serving
 from tropocert import api
 from tropocert.archives import store
+from tropocert.archives.catalogue import ARCHIVES, archive_of
 from tropocert.archives.web import login_for
 from tropocert.errors import InputError
 
@@ -69,6 +71,20 @@ def stored(out):
         ("jpl", "POTS00DEU", ["/2020/366/JPS2_SES_FIN_20203660000_30H_05M_POTS_TRO.TRO.gz"]),
         ("ngl", "POTS", ["/POTS/POTS.2020.trop.zip"]),
         ("isd-lite", "103790-99999", ["/isd-history.txt", "/isd-lite/2020/103790-99999-2020.gz"]),
+        ("isd-lite", "103790-99999", ["/isd-history.csv", "/isd-lite/data/2020/103790-99999-2020.gz"]),
+        (
+            "ghcnh",
+            "GMI0000EDDB",
+            ["/access/by-year/2020/psv/GHCNh_GMI0000EDDB_2020.psv", "/doc/ghcnh-station-list.txt"],
+        ),
+        (
+            "vmf3",
+            "POTS",
+            ["/station_coord_files/gnss.ell", "/trop_products/GNSS/VMF3/VMF3_OP/daily/2020/2020366.vmf3_g"],
+        ),
+        ("storms", "", ["/ibtracs.since1980.list.v04r01.csv"]),
+        ("igs-stations", "", ["/IGSNetwork.csv"]),
+        ("ngl-stations", "", ["/llh.out"]),
         ("igra", "GMM00010393", ["/GMM00010393-data.txt.zip"]),
         ("almanac", "", ["/current_yuma.alm"]),
         ("grids", "", ["/gpt2_1w.grd", "/gpt3_1.grd", "/vmf3_ht.m"]),
@@ -84,6 +100,8 @@ def test_each_archive_is_asked_for_its_own_names(web, fetch, out, archive, stati
     for entry in logged(out):
         data = (out / entry["file"]).read_bytes()
         assert entry["file"].startswith(f"{archive}/")
+        assert archive_of(f"data/{entry['file']}") is ARCHIVES[archive]
+        assert entry["transport"] == "http"
         assert data == web.files[entry["url"].removeprefix(web.url)]
         assert entry["sha256"] == hashlib.sha256(data).hexdigest()
 
@@ -101,6 +119,118 @@ def test_a_four_character_code_finds_both_igs_names_across_the_change(request, f
     server.seen.clear()
     assert fetch(server, start="2022-11-25", end="2022-11-28")["present"] == 4
     assert server.seen == []
+
+
+@pytest.mark.requirement("FET-8")
+@pytest.mark.parametrize("scheme", ["web", "ftp"])
+def test_all_stations_are_those_that_each_day_s_folder_holds(request, fetch, out, scheme):
+    server = request.getfixturevalue(scheme)
+    data = ["/2022/329/pots3290.22zpd.gz", "/2022/329/algo3290.22zpd.gz", "/2022/331/zimm3310.22zpd.gz"]
+    data.append("/2022/331/IGS0OPSFIN_20223310000_01D_05M_POTS00DEU_TRO.TRO.gz")
+    others = ["/2022/329/MD5SUMS", "/2022/329/pots3280.22zpd.gz", "/2022/331/pots3310.22zpd.gz"]
+    server.files.update(dict.fromkeys(data + others, DATA))
+    result = fetch(server, stations="all", start="2022-11-25", end="2022-11-27")
+    assert (result["ok"], result["gaps"]) == (True, {"ALL": [["2022-11-26", "2022-11-26"]]})
+    assert sorted(entry["url"] for entry in logged(out)) == sorted(server.url + path for path in data)
+    assert {name.split("/")[1] for name in stored(out)} == {"ALGO", "POTS", "ZIMM"}
+    assert fetch(server, stations="all", start="2022-11-25", end="2022-11-27")["present"] == 4
+    assert fetch(server, start="2022-11-27", end="2022-11-27")["present"] == 1
+
+
+@pytest.mark.requirement("FET-8")
+def test_a_day_that_cannot_be_listed_is_a_failure_and_not_a_gap(web, fetch):
+    stock(web, [1, 2])
+    web.script = lambda request: request.path == "/2020/002/" and request.answer(500)
+    result = fetch(web, stations="all", end="2020-01-02")
+    assert (result["ok"], result["downloaded"], result["failed"], result["gaps"]) == (False, 1, 1, {})
+
+
+@pytest.mark.requirement("FET-2")
+def test_a_station_list_alone_is_no_success_and_late_dates_point_to_the_successor(web, fetch):
+    web.files["/isd-history.csv"] = b"text"
+    result = fetch(web, "isd-lite", "103790-99999", "2025-09-01", "2025-09-02")
+    assert (result["ok"], result["downloaded"], result["data_files"]) == (False, 1, 0)
+    assert "Fetch ghcnh" in result["notes"][0]
+    assert not fetch(web, "isd-lite", "103790-99999")["notes"]
+
+
+@pytest.mark.requirement("FET-5")
+@pytest.mark.parametrize("host", ["127.0.0.1", "localhost"])
+@pytest.mark.parametrize("page", ["/index.html?secret", "/explorer/"])
+def test_a_redirect_to_an_index_is_a_move_and_no_login(web, fetch, out, host, page):
+    with serving("http", host) as other:
+        other.script = lambda request: request.answer(200, b"<html><title>Bucket</title></html>", HTML)
+        web.script = lambda request: request.answer(301, headers={"Location": other.url + page})
+        cause = fetch(web)["failures"][0]["cause"]
+    assert "has probably moved" in cause and "--base-url" in cause
+    assert not any(word in cause for word in ("netrc", "login", "secret"))
+    assert stored(out) == []
+
+
+@pytest.mark.requirement("FET-9")
+def test_an_ftp_server_that_allows_two_connections_gives_every_file(ftp, fetch):
+    stock(ftp, range(1, 31))
+    ftp.most_open, ftp.script = 2, lambda verb: verb == "RETR" and time.sleep(0.02)
+    result = fetch(ftp, end="2020-01-30", connections=8, retries=1)
+    assert (result["ok"], result["downloaded"]) == (True, 30)
+    assert 0 < ftp.turned_away <= 8
+
+
+@pytest.mark.requirement("FET-9")
+def test_a_web_server_that_allows_one_request_at_a_time_gives_every_file(web, fetch):
+    stock(web, range(1, 21))
+    busy = threading.Lock()
+
+    def one_at_a_time(request):
+        if not busy.acquire(blocking=False):
+            return request.answer(429)
+        time.sleep(0.02)
+        return busy.release()
+
+    web.script = one_at_a_time
+    assert fetch(web, end="2020-01-20", connections=8, retries=1)["downloaded"] == 20
+    assert 20 < len(web.seen) <= 30
+
+
+@pytest.fixture
+def jpl(web, out, monkeypatch):
+    """Fetches two days from JPL's own addresses, which are made to be the stand-in's."""
+    for day in (1, 2):
+        web.files[f"/2020/00{day}/JPS2_SES_FIN_202000{day}0000_30H_05M_POTS_TRO.TRO.gz"] = DATA
+
+    def fetch(first_url, **options):
+        assert ARCHIVES["jpl"].url.startswith("https://")
+        moved = dataclasses.replace(ARCHIVES["jpl"], url=first_url, plain_url=web.url)
+        monkeypatch.setitem(ARCHIVES, "jpl", moved)
+        dates = {"start": "2020-01-01", "end": "2020-01-02"}
+        return api.fetch("jpl", stations="POTS", out=out, **dates, **options)["archives"]["jpl"]
+
+    return fetch
+
+
+@pytest.mark.requirement("FET-10")
+def test_jpl_is_asked_over_https_first(web, jpl, out, tmp_path, monkeypatch):
+    with serving("https", folder=tmp_path) as secure:
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "server.pem"))
+        secure.files.update(web.files)
+        assert jpl(secure.url)["notes"] == []
+        assert ([entry["transport"] for entry in logged(out)], web.seen) == (["https"] * 2, [])
+        (out / "downloads.jsonl").unlink()
+        secure.script = lambda request: request.answer(302, headers={"Location": web.url + request.path})
+        monkeypatch.setitem(ARCHIVES, "jpl", dataclasses.replace(ARCHIVES["jpl"], plain_url=None))
+        jpl(secure.url)
+    assert [entry["transport"] for entry in logged(out)] == ["http"] * 2
+
+
+@pytest.mark.requirement("FET-10")
+def test_jpl_falls_back_to_plain_http_and_says_so_but_a_mirror_never_does(web, jpl, out, tmp_path):
+    with serving("https", folder=tmp_path) as untrusted:
+        assert jpl(untrusted.url, base_urls={"jpl": untrusted.url}, retries=0)["failed"] == 2
+        assert web.seen == []
+        result = jpl(untrusted.url)
+    assert (result["downloaded"], result["url"]) == (2, web.url)
+    assert "Plain HTTP was used" in result["notes"][0]
+    assert all(entry["url"].startswith(web.url) and entry["transport"] == "http" for entry in logged(out))
 
 
 def test_a_server_that_lists_no_folder_asks_for_long_names(web, fetch):
@@ -377,6 +507,7 @@ def test_a_folder_that_cannot_be_written_stops_the_run(web, fetch, out):
     [
         ({"stations": ""}, "Give --stations"),
         ({"stations": "POTS,../x"}, "'../X' is not a station's name"),
+        ({"archive": "ngl", "stations": "all"}, "Give --stations"),
         ({"start": None}, "Give --start and --end"),
         ({"start": "01/02/2020"}, "is not a date"),
         ({"start": "2021", "end": date(2020, 1, 1)}, "before the start"),

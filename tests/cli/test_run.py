@@ -145,9 +145,8 @@ def test_init_sorts_real_files_and_its_study_runs(shared, tmp_path):
 def test_init_says_what_an_unrecognised_file_needs(study, tmp_path):
     (study.parent / "delays/raw.txt").write_text("1 2 3\n4 5 6\n")
     listed = api.init(study.parent, out=tmp_path / "study.toml")
-    assert listed["unrecognised"] == ["data/delays/raw.txt"] and listed["reference"] == [
-        "data/delays/AAAA.csv"
-    ]
+    assert listed["unrecognised"] == ["data/delays/raw.txt"]
+    assert listed["reference"] == ["data/delays/*.csv"]
     assert "Not recognised" in (tmp_path / "study.toml").read_text("utf-8")
 
 

@@ -45,9 +45,12 @@ def inspect(
     span, stations and notes; a file that serves two roles has two. A file that cannot be read raises nothing
     and is an entry of "problems". `role` is delay, weather, stations, storms or almanac, and by default each
     that the file can serve. `stations` are the station lists at which a gridded file is sampled.
+
+    "report" words the problems by cause, and is empty if there are none. Without reading settings it is what
+    `run` would stop with on the same paths, which may then be a study file.
     """
-    from tropocert.intake.inspection import inspect_files
+    from tropocert.intake.inspection_report import inspect_and_report
     from tropocert.study.argument import as_paths
 
     given = {key: value for key, value in settings.items() if value is not None}
-    return inspect_files(as_paths(files), role, as_paths(stations) if stations else [], given)
+    return inspect_and_report(as_paths(files), role, as_paths(stations) if stations else [], given)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from urllib.parse import unquote, urlsplit
 
-from tropocert.archives.transport import TIMEOUT_S, Absent, Failure, Refused, Sink, Transient
+from tropocert.archives.transport import TIMEOUT_S, Absent, Busy, Failure, Sink, Transient
 
 _BROKEN = (ftplib.Error, OSError, EOFError)
 
@@ -17,12 +17,13 @@ class FtpTransport:
 
     def __init__(self) -> None:
         self._idle: SimpleQueue[ftplib.FTP] = SimpleQueue()
+        self._let_in = False
 
     def close(self) -> None:
         while not self._idle.empty():
             self._idle.get().close()
 
-    def get(self, url: str, sink: Sink) -> None:
+    def get(self, url: str, sink: Sink) -> str:
         try:
             connection = self._connection(url)
             try:
@@ -36,6 +37,7 @@ class FtpTransport:
             self._idle.put(connection)
         except _BROKEN as error:
             raise Transient(f"the connection failed ({str(error) or 'closed by the server'})") from None
+        return "ftp"
 
     def _connection(self, url: str) -> ftplib.FTP:
         with suppress(Empty):
@@ -47,10 +49,20 @@ class FtpTransport:
             connection.login()
         except _BROKEN as error:
             connection.close()
-            if isinstance(error, ftplib.error_perm):
-                raise Refused(f"{address.hostname} allows no anonymous login ({error})") from None
+            if isinstance(error, ftplib.error_perm | ftplib.error_temp):
+                raise self._turned_away(address.hostname, error) from None
             raise
+        self._let_in = True
         return connection
+
+    def _turned_away(self, host: str | None, error: ftplib.Error) -> Busy:
+        """530 is both "no such login" and "too many connections". Asking again can lock no account."""
+        doubt = (
+            "" if self._let_in or isinstance(error, ftplib.error_temp) else ", or allows no anonymous login"
+        )
+        busy = Busy(f"{host} has no connection free{doubt} ({error})")
+        busy.ends_archive = bool(doubt)
+        return busy
 
 
 def _transfer(connection: ftplib.FTP, path: str, sink: Sink) -> None:

@@ -5,14 +5,15 @@ from __future__ import annotations
 import hashlib
 import json
 import re
+import shutil
 import threading
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 from typing import BinaryIO
 
-from tropocert.archives.catalogue import REST_OF_NAME, UNKNOWN
+from tropocert.archives.layouts import REST_OF_NAME, UNKNOWN, Wanted
 from tropocert.archives.transport import Failure, Transient
 from tropocert.errors import InputError
 from tropocert.formats import containers, decoding, registry
@@ -23,6 +24,10 @@ LOG = "downloads.jsonl"
 _SIGNATURES = {".gz": b"\x1f\x8b", ".zip": b"PK"}
 _REST_OF_NAME = re.compile(f"{REST_OF_NAME}(?=_TRO)")
 _MOST_BYTES = Limits.file_mb * 1e6
+
+
+def stored_name(archive: str, wanted: Wanted, name: str) -> str:
+    return "/".join(filter(None, (archive, wanted.station, name.rpartition("/")[2])))
 
 
 @contextmanager
@@ -121,14 +126,19 @@ class Store:
         self._lead = ""
         with _writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
-            with suppress(FileNotFoundError), (folder / LOG).open("rb") as lines:
-                for line in lines:
-                    self._lead = "" if line.endswith(b"\n") else "\n"
-                    with suppress(ValueError, KeyError, TypeError):
-                        entry = json.loads(line)
-                        self._logged[entry["file"]] = entry["sha256"]
-                        if _REST_OF_NAME.search(entry["file"]):
-                            self._completed[_REST_OF_NAME.sub(UNKNOWN, entry["file"])] = entry["file"]
+        for entry in self._entries():
+            self._logged[entry["file"]] = entry["sha256"]
+            if _REST_OF_NAME.search(entry["file"]):
+                self._completed[_REST_OF_NAME.sub(UNKNOWN, entry["file"])] = entry["file"]
+
+    def _entries(self) -> Iterator[dict[str, str]]:
+        with _writing(self.folder), suppress(FileNotFoundError), (self.folder / LOG).open("rb") as lines:
+            for line in lines:
+                self._lead = "" if line.endswith(b"\n") else "\n"
+                with suppress(ValueError, KeyError, TypeError):
+                    entry = json.loads(line)
+                    if isinstance(entry["file"], str) and entry["sha256"]:
+                        yield entry
 
     def holds(self, file: str, settled: date) -> bool:
         """Whether the file is here as it was downloaded, and is either final or from today."""
@@ -142,13 +152,38 @@ class Store:
         except OSError:
             return False
 
-    def keep(self, part: Part, file: str, url: str) -> None:
+    def keep(self, part: Part, file: str, url: str, transport: str) -> None:
         """The log comes first, so that no file ever stands without its address."""
-        sha256 = part.checked_sha256()
-        line = json.dumps({"file": file, "url": url, "sha256": sha256})
+        self._log({"file": file, "url": url, "sha256": part.checked_sha256(), "transport": transport})
+        with _writing(part.final):
+            part.path.replace(part.final)
+
+    def adopt(self, other: Store, files: Collection[str]) -> set[str]:
+        """Takes files of another store, with their lines of its log. Returns those that were not here yet."""
+        entries = {entry["file"]: entry for entry in other._entries() if entry["file"] in files}
+        new = {
+            file
+            for file, entry in entries.items()
+            if self._logged.get(file) != entry["sha256"] or not self.holds(file, date.min)
+        }
+        for file in sorted(new):
+            self._log(entries[file])
+            part = self.folder / f"{file}.part"
+            with _writing(part):
+                part.parent.mkdir(parents=True, exist_ok=True)
+                part.unlink(missing_ok=True)
+                try:
+                    part.hardlink_to(other.folder / file)
+                except OSError:
+                    shutil.copy2(other.folder / file, part)
+                part.replace(self.folder / file)
+                # Renaming does nothing if both names are links to one file.
+                part.unlink(missing_ok=True)
+        return new
+
+    def _log(self, entry: dict[str, str]) -> None:
+        file, sha256, line = entry["file"], entry["sha256"], json.dumps(entry)
         with self._lock, _writing(self.folder / LOG), (self.folder / LOG).open("ab") as log:
             if self._logged.get(file) != sha256:
                 log.write(f"{self._lead}{line}\n".encode())
                 self._lead, self._logged[file] = "", sha256
-        with _writing(part.final):
-            part.path.replace(part.final)

@@ -11,14 +11,19 @@ from tropocert.arrays import Json
 
 
 def tally(outcomes: Iterable[Outcome]) -> Json:
-    """Counts by status; each station's missing spans, as [first, last]; and the failed files."""
+    """Counts by status; each station's missing spans, as [first, last]; and the failed files.
+
+    "data_files" counts those that are here, but for a station list that only came along.
+    """
     counts: Counter[str] = Counter()
     spans: dict[str, list[list[str]]] = defaultdict(list)
     before: dict[str, Status] = {}
     failures = []
+    data_files = 0
     for outcome in outcomes:
         wanted = outcome.wanted
-        subject = wanted.station or wanted.names[0]
+        subject = wanted.station or ("daily files" if wanted.period else wanted.names[0].rpartition("/")[2])
+        data_files += outcome.status in ("downloaded", "present") and not wanted.companion
         counts[outcome.status] += 1
         if outcome.status == "missing" and before.get(subject) == "missing":
             spans[subject][-1][1] = wanted.period
@@ -29,6 +34,7 @@ def tally(outcomes: Iterable[Outcome]) -> Json:
         before[subject] = outcome.status
     return {
         **{status: counts[status] for status in get_args(Status)},
+        "data_files": data_files,
         "gaps": dict(spans),
         "failures": failures,
     }

@@ -14,6 +14,9 @@ class Absent(Exception):
 class Failure(Exception):
     """This file cannot be had, and asking again would not help."""
 
+    #: Whether the archive is given up when one file ends so.
+    ends_archive = False
+
 
 class Transient(Failure):
     """Worth asking again, after `wait_s` if the server names a time."""
@@ -23,8 +26,17 @@ class Transient(Failure):
         self.wait_s = wait_s
 
 
+class Busy(Transient):
+    """The server takes no more connections or requests for now."""
+
+    #: Whether others of ours were under way, so that fewer may do.
+    our_fault = False
+
+
 class Refused(Failure):
     """No file of this archive can be had. Asking again with a wrong password could lock the account."""
+
+    ends_archive = True
 
 
 class Sink(Protocol):
@@ -36,7 +48,10 @@ class Sink(Protocol):
 
 
 class Transport(Protocol):
-    def get(self, url: str, sink: Sink) -> None:
-        """Add the rest of the file to the sink. An address that ends in a slash gives a listing."""
+    def get(self, url: str, sink: Sink) -> str:
+        """Add the rest of the file to the sink. An address that ends in a slash gives a listing.
+
+        Returns how it came: "ftp", "https", or "http" if any step of a redirect was plain.
+        """
 
     def close(self) -> None: ...

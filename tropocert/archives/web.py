@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import netrc
 import os
+import re
 import time
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
@@ -12,13 +13,15 @@ from pathlib import Path
 import httpx
 
 from tropocert import __version__
-from tropocert.archives.transport import TIMEOUT_S, Absent, Failure, Refused, Sink, Transient
+from tropocert.archives.transport import TIMEOUT_S, Absent, Busy, Failure, Refused, Sink, Transient
 from tropocert.errors import InputError
 
 _MOST_REDIRECTS = 10
 _DRAIN_BYTES = 100_000
 _THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
-_TRANSIENT = (408, 425, 429, 500, 502, 503, 504)
+_TRANSIENT, _BUSY = (408, 425, 500, 502, 504), (429, 503)
+_EARTHDATA = "urs.earthdata.nasa.gov"
+_LOGIN_PAGE = re.compile(rb"""(?i)type=["']?password|<title>[^<]*\b(?:log|sign)[ -]?(?:in|on)\b""")
 
 Logins = dict[str, tuple[str, str]]
 
@@ -57,31 +60,44 @@ class WebTransport:
     def close(self) -> None:
         self._client.close()
 
-    def get(self, url: str, sink: Sink) -> None:
+    def get(self, url: str, sink: Sink) -> str:
         try:
-            self._follow(httpx.URL(url), sink)
+            return self._follow(httpx.URL(url), sink)
         except (httpx.UnsupportedProtocol, httpx.InvalidURL):
             raise Failure("the server redirects to an address that is not a web address") from None
         except httpx.HTTPError as error:
             raise Transient(f"the connection failed ({str(error) or type(error).__name__})") from None
 
-    def _follow(self, url: httpx.URL, sink: Sink) -> None:
+    def _follow(self, url: httpx.URL, sink: Sink) -> str:
         """Each redirect is a new request, so that no host is sent what was meant for the one before."""
-        home = url.host
+        asked, schemes = url, {url.scheme}
         for _ in range(_MOST_REDIRECTS + 1):
             headers = {"Range": f"bytes={sink.tell()}-"} if sink.tell() else {}
             with self._client.stream("GET", url, headers=headers, auth=login_for(url, self._logins)) as reply:
                 if reply.has_redirect_location:
                     _drain(reply)
                     url = url.join(reply.headers["Location"])
+                    schemes.add(url.scheme)
                     continue
                 is_page = reply.status_code == 200 and "text/html" in reply.headers.get("Content-Type", "")
-                is_login_page = is_page and url.host != home and not url.path.endswith("/")
-                if reply.status_code == 401 or is_login_page:
+                is_listing = asked.path.endswith("/") and url.path.endswith("/")
+                if reply.status_code == 401:
                     raise Refused(self._login_advice(url))
+                if is_page and not is_listing and (url.host, url.path) != (asked.host, asked.path):
+                    raise self._strayed(url, _drain(reply))
                 _receive(reply, sink)
-                return
+                return "http" if "http" in schemes else "https"
         raise Failure("the server redirects without end, as it does when a login is not accepted")
+
+    def _strayed(self, url: httpx.URL, page: bytes) -> Failure:
+        """A redirect to a page is either a login, or the notice or index of an archive that has moved."""
+        if url.host == _EARTHDATA or _LOGIN_PAGE.search(page):
+            return Refused(self._login_advice(url))
+        address = f"{url.scheme}://{url.netloc.decode()}{url.path}"
+        return Failure(
+            f"the server redirects to a web page, {address}, so the archive has probably moved. "
+            "Give its new address with --base-url"
+        )
 
     def _login_advice(self, url: httpx.URL) -> str:
         if login_for(url, self._logins):
@@ -99,8 +115,9 @@ def _receive(reply: httpx.Response, sink: Sink) -> None:
     if status in (404, 410):
         _drain(reply)
         raise Absent
-    if status in _TRANSIENT:
-        raise Transient(answer, _retry_after_s(reply.headers.get("Retry-After", "")))
+    if status in _TRANSIENT + _BUSY:
+        kind = Busy if status in _BUSY else Transient
+        raise kind(answer, _retry_after_s(reply.headers.get("Retry-After", "")))
     if status not in (200, 206, 416):
         raise Failure(answer)
     if status == 200:
@@ -113,11 +130,13 @@ def _receive(reply: httpx.Response, sink: Sink) -> None:
         sink.write(chunk)
 
 
-def _drain(reply: httpx.Response) -> None:
+def _drain(reply: httpx.Response) -> bytes:
     """A connection is used again only if its last answer was read to the end."""
-    for _ in reply.iter_raw():
-        if reply.num_bytes_downloaded > _DRAIN_BYTES:
-            return
+    body = b""
+    for chunk in reply.iter_raw():
+        if len(body := body + chunk) > _DRAIN_BYTES:
+            break
+    return body
 
 
 def _retry_after_s(text: str) -> float:

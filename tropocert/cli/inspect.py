@@ -61,7 +61,7 @@ def inspect(
     The reading options are the keys of a source in the study file. Exit status 2 if a file cannot be read.
     """
     from tropocert.api import inspection
-    from tropocert.cli.views.inspection import problems, tables
+    from tropocert.cli.views.inspection import tables
 
     named = _pairs("--columns", columns)
     found = inspection.inspect(
@@ -89,10 +89,13 @@ def inspect(
         console.show_json(found)
     else:
         console.show_tables(tables(found))
-    for message in problems(found):
-        console.warn(message, "error")
+    if found["report"]:
+        console.warn(found["report"], "error" if found["problems"] else "a run would stop")
     cures = " ".join({problem["cure"] or "" for problem in found["problems"]})
-    if any(f"`{key}`" in cures for key in (*inspection.ReadingSettings.__annotations__, "stations")):
+    as_options = "To mend this" not in found["report"]
+    if as_options and any(
+        f"`{key}`" in cures for key in (*inspection.ReadingSettings.__annotations__, "stations")
+    ):
         console.warn("here a setting is an option: `date_order` is --date-order, and so on.", "note")
     if found["problems"]:
         raise typer.Exit(2)

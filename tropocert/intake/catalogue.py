@@ -5,23 +5,27 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from tropocert.archives.catalogue import Archive, archive_of
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, ReadOptions, Role, Site
 from tropocert.formats.containers import unpack
 from tropocert.intake.ingest import Batch, Piece, Receipt, Stored, read_batch
+from tropocert.intake.site_lists import SiteLists
 from tropocert.results.inputs import SourceAccount
 from tropocert.runtime.cache import key_of
 from tropocert.runtime.workspace import Workspace
 from tropocert.study.discovery import find_files, is_daily_delay_file, share_out
+from tropocert.study.file_kinds import kind_of
 from tropocert.study.settings.sources import Reference, Source
 from tropocert.study.settings.study import SOURCE_KEYS
 from tropocert.study.study_file import StudyFile
 
-_ROLES: dict[str, Role] = {
+#: By the key of the study file. The others hold delays.
+ROLES: dict[str, Role] = {
     "stations": "stations",
     "weather": "weather",
     "storms": "storms",
@@ -58,6 +62,9 @@ class SourceFiles:
         return {
             "role": self.role,
             "name": self.source.label,
+            "producer": self._credit("producer"),
+            "citation": self._credit("citation"),
+            "address": self._credit("address"),
             "formats": sorted({name for part in contents for name in part.formats}),
             "files": sum(len(receipt.sizes) for _, receipt in self.batches),
             "rows_read": rows_read,
@@ -66,12 +73,28 @@ class SourceFiles:
             "notes": list(dict.fromkeys(note for part in contents for note in part.notes)),
         }
 
+    @cached_property
+    def archives(self) -> list[Archive | None]:
+        """That its files are from. None stands for files that were not downloaded."""
+        batches = (batch.names for batch, _ in self.batches)
+        # A batch of daily files is one station's year, so its first stands for it.
+        told = (names[:1] if is_daily_delay_file(names[0]) else names for names in batches)
+        return list(dict.fromkeys(archive_of(name) for names in told for name in names))
+
+    def _credit(self, key: str) -> str:
+        known = "; ".join(dict.fromkeys(one.credit[key] for one in self.archives if one and one.credit[key]))
+        return str(getattr(self.source, key)) or (
+            f"in part: {known}" if known and None in self.archives else known
+        )
+
 
 @dataclass
 class Catalogue:
     sources: list[SourceFiles]
     #: Grids and orography, which are read whole and have no rows: name -> the bytes on disk.
     companions: dict[str, bytes] = field(default_factory=dict)
+    #: The study's paths that name no file. They stop a run, even one that sets broken files aside.
+    unmatched: list[InputError] = field(default_factory=list)
 
     def receipts(self, role: str | None = None) -> Iterator[tuple[Batch, Receipt]]:
         return (pair for files in self.sources if role in (None, files.role) for pair in files.batches)
@@ -87,7 +110,17 @@ class Catalogue:
 
     def listed_sites(self) -> list[tuple[Site, str]]:
         """From station lists, and from the metadata that a weather service packs beside its data."""
-        return [entry for _, receipt in self.receipts() for entry in receipt.contents.sites]
+        return self.site_lists().usable()
+
+    def site_lists(self) -> SiteLists:
+        entries = (entry for _, receipt in self.receipts() for entry in receipt.contents.sites)
+        return SiteLists(entries, (one.piece.station for one in self.pieces("reference") if one.piece.site))
+
+    def placed_by_code(self) -> list[str]:
+        return self.site_lists().placed_by_code(one.piece.station for one in self.pieces("reference"))
+
+    def names(self, roles: Collection[str] = SOURCE_KEYS) -> Iterator[str]:
+        return (name for role in roles for batch, _ in self.receipts(role) for name in batch.names)
 
     def broken(self) -> list[tuple[str, str]]:
         """(file, problem), each file once though it may serve two roles."""
@@ -134,38 +167,70 @@ class Catalogue:
         return documents[0]
 
 
-def read_sources(study_file: StudyFile, workspace: Workspace) -> Catalogue:
-    """Station lists go first, since a gridded reference is sampled at the listed stations."""
+def read_sources(
+    study_file: StudyFile, workspace: Workspace, keys: Collection[str] = SOURCE_KEYS
+) -> Catalogue:
+    """Station lists go first, since a gridded reference is sampled at the listed stations.
+
+    Second products go last, so that one of a whole network is parsed only for the reference's stations.
+    """
     study = study_file.study
-    catalogue = Catalogue([SourceFiles(key, source) for key in SOURCE_KEYS for source in getattr(study, key)])
-    for lists_only, step in ((True, None), (False, "Reading files")):
-        owners: list[SourceFiles] = []
-        batches: list[Batch] = []
-        for files in catalogue.sources:
-            if (files.role == "stations") == lists_only:
-                batches += _batches(files, catalogue, study_file, workspace)
-                owners += [files] * (len(batches) - len(owners))
-        for files, batch, receipt in zip(
-            owners, batches, workspace.map(read_batch, batches, step), strict=True
-        ):
-            files.batches.append((batch, receipt))
+    sources = [
+        SourceFiles(key, source) for key in SOURCE_KEYS if key in keys for source in getattr(study, key)
+    ]
+    catalogue = Catalogue(sources)
+    steps = {"stations": None, "cross_check": "Reading second products"}
+    for step in (None, "Reading files", steps["cross_check"]):
+        now = [files for files in sources if steps.get(files.role, "Reading files") == step]
+        read_more(catalogue, now, study_file, workspace, step)
     return catalogue
+
+
+def read_more(
+    catalogue: Catalogue,
+    sources: list[SourceFiles],
+    study_file: StudyFile,
+    workspace: Workspace,
+    step: str | None,
+) -> None:
+    """Fills these sources of the catalogue."""
+    owners: list[SourceFiles] = []
+    batches: list[Batch] = []
+    for files in sources:
+        batches += _batches(files, catalogue, study_file, workspace)
+        owners += [files] * (len(batches) - len(owners))
+    for files, batch, receipt in zip(owners, batches, workspace.map(read_batch, batches, step), strict=True):
+        files.batches.append((batch, receipt))
+
+
+def _names(files: SourceFiles, catalogue: Catalogue, study_file: StudyFile) -> list[str]:
+    names: dict[str, None] = {}
+    for path in files.source.paths:
+        try:
+            names |= dict.fromkeys(find_files(study_file.root, [path]))
+        except InputError as error:
+            file = error.file or study_file.document.name
+            catalogue.unmatched.append(InputError(error.cause, file, cure=error.cure))
+    # A station list that is put among the delays, and named as a list, is not swept up with them.
+    for name in () if files.role == "stations" else catalogue.names(["stations"]):
+        swept = name in names and name not in files.source.paths
+        if swept and kind_of(study_file.root, name).keys == ("stations",):
+            del names[name]
+    return list(names)
 
 
 def _batches(
     files: SourceFiles, catalogue: Catalogue, study_file: StudyFile, workspace: Workspace
 ) -> list[Batch]:
     source, limits = files.source, study_file.study.inputs.limits
-    try:
-        names = find_files(study_file.root, source.paths)
-    except InputError as error:
-        raise InputError(error.cause, error.file or study_file.document.name, cure=error.cure) from None
-    role = _ROLES.get(files.role, "delay")
+    names = _names(files, catalogue, study_file)
+    role = ROLES.get(files.role, "delay")
     shared = {option.name for option in dataclasses.fields(ReadOptions)} - {"orography"}
     plain = ReadOptions(**source.model_dump(include=shared))
     if isinstance(source, Reference) and source.orography:
         plain = dataclasses.replace(plain, orography=catalogue.companion(study_file, source.orography))
-    sites = tuple(site for site, _ in catalogue.listed_sites()) if role == "delay" else ()
+    only = [one.piece.station for one in catalogue.pieces("reference")] if files.role == "cross_check" else []
+    sites = catalogue.site_lists().sampled_by(names[0], only) if names and role == "delay" else ()
     # Daily files never need the station lists, and leaving them out keeps their cache when a list is edited.
     choices = {True: plain, False: dataclasses.replace(plain, sites=sites)}
     keys = {daily: key_of(role, options, limits) for daily, options in choices.items()}

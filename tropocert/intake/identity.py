@@ -5,7 +5,6 @@ Four-character codes collide between networks, so a station is a code *and* a pl
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -15,11 +14,11 @@ from tropocert.formats.base import Site
 from tropocert.formats.places import MOVE_KM, MOVE_M
 from tropocert.intake import moves
 from tropocert.intake.catalogue import Located
+from tropocert.intake.site_lists import LONG_NAME, code_of
 from tropocert.models import geoid
 from tropocert.models.base import Place
 from tropocert.models.geodesy import distance_km
 
-_LONG_NAME = re.compile(r"(\w{4})\d\d[A-Z]{3}")
 #: Ten metres of height are 3 mm of delay.
 _HEIGHT_WARNING_M = 10.0
 #: More than any geoid undulation, so that a mistaken kind of height does not make a second station.
@@ -45,11 +44,6 @@ class Identified:
     #: Pieces that have no one position, with the reason.
     unplaced: list[tuple[InputError, list[Located]]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-
-
-def code_of(name: str) -> str:
-    match = _LONG_NAME.fullmatch(name)
-    return match[1] if match else name
 
 
 def place_of(site: Site) -> Place:
@@ -249,7 +243,7 @@ def _keys(holdings: list[Holding]) -> list[str]:
     if len(holdings) == 1:
         return [holdings[0].code]
     names = [max((one.piece.station for one in holding.pieces), key=len) for holding in holdings]
-    if len(set(names)) == len(names) and all(_LONG_NAME.fullmatch(name) for name in names):
+    if len(set(names)) == len(names) and all(LONG_NAME.fullmatch(name) for name in names):
         return names
     names = [f"{one.code}_{_degrees(one.place, 0).replace(' ', '').replace('°', '')}" for one in holdings]
     return [name if names.count(name) == 1 else f"{name}_{index}" for index, name in enumerate(names, 1)]

@@ -10,7 +10,8 @@ import numpy as np
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, Site
 from tropocert.intake.catalogue import Catalogue, Located
-from tropocert.intake.identity import Holding, Identified, code_of, identify, place_of, same_place
+from tropocert.intake.identity import Holding, Identified, identify, place_of, same_place
+from tropocert.intake.site_lists import code_of
 from tropocert.models.base import Place
 from tropocert.models.geodesy import distance_km
 from tropocert.screening.decisions import Decision, parse_decisions

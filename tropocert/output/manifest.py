@@ -6,6 +6,8 @@ import hashlib
 import json
 import platform
 import re
+import sys
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib import metadata
@@ -101,29 +103,39 @@ def _list_inputs(path: Path, found: Survey) -> Json:
     """Streamed, as it may have millions of lines. The hash is of the list before compression."""
     addresses = _addresses(found.study_file)
     entries = (
-        (name, sha256, size, addresses.get(sha256, "")) for name, sha256, size in found.catalogue.files()
+        (name, sha256, size, *addresses.get(sha256, ("", "")))
+        for name, sha256, size in found.catalogue.files()
     )
-    digest, total_bytes = hashlib.sha256(header := b"file,sha256,bytes,url\n"), 0
+    digest, total_bytes = hashlib.sha256(header := b"file,sha256,bytes,url,transport\n"), 0
     listed: list[Json] = []
+    transports: Counter[str] = Counter()
     with path.open("wb") as file, igzip.IGzipFile("", "wb", 1, file, mtime=0) as packed:  # type: ignore[no-untyped-call]
         packed.write(header)  # type: ignore[no-untyped-call]
         while chunk := list(islice(entries, 20_000)):
             lines = [
-                f"{_cell(name)},{sha256},{size},{url and _cell(url)}\n" for name, sha256, size, url in chunk
+                f"{_cell(name)},{sha256},{size},{url and _cell(url)},{via}\n"
+                for name, sha256, size, url, via in chunk
             ]
             digest.update(data := "".join(lines).encode(errors="surrogateescape"))
             packed.write(data)  # type: ignore[no-untyped-call]
             total_bytes += sum(entry[2] for entry in chunk)
+            transports.update(entry[4] for entry in chunk if entry[4])
             if found.inputs["files"] <= _MOST_LISTED:
                 listed += [
-                    {"file": name, "sha256": sha256, "bytes": size, **({"url": url} if url else {})}
-                    for name, sha256, size, url in chunk
+                    {
+                        "file": name,
+                        "sha256": sha256,
+                        "bytes": size,
+                        **({"url": url, "transport": via} if url else {}),
+                    }
+                    for name, sha256, size, url, via in chunk
                 ]
     return {
         "files": found.inputs["files"],
         "bytes": total_bytes,
         "sha256": digest.hexdigest(),
         "list": INPUT_LIST,
+        **({"transports": dict(sorted(transports.items()))} if transports else {}),
         **({"listed": listed} if listed else {}),
         "by_station": {
             key: {"files": one["files"], "sha256": one["sha256"]} for key, one in found.stations.items()
@@ -138,8 +150,8 @@ def _cell(name: str) -> str:
     return '"{}"'.format(f"./{name}".replace('"', '""'))
 
 
-def _addresses(study_file: StudyFile) -> dict[str, str]:
-    """Where `fetch` got each content, by SHA-256, from the logs on the way to the study's files."""
+def _addresses(study_file: StudyFile) -> dict[str, tuple[str, str]]:
+    """Where and how `fetch` got each content, by SHA-256, from the logs on the way to the study's files."""
     study = study_file.study
     paths = {path for key in SOURCE_KEYS for one in getattr(study, key) for path in one.paths}
     folders = {str(folder) for path in map(PurePosixPath, paths) for folder in (path, *path.parents)}
@@ -149,6 +161,9 @@ def _addresses(study_file: StudyFile) -> dict[str, str]:
             for line in lines:
                 with suppress(ValueError, KeyError, TypeError, AttributeError):
                     entry = json.loads(line)
-                    if entry["url"].startswith(("http://", "https://", "ftp://")):
-                        addresses[entry["sha256"]] = entry["url"]
+                    scheme, found, _ = entry["url"].partition("://")
+                    # A log of release 1.0.0 has only the address.
+                    via = entry.get("transport", scheme)
+                    if found and {scheme, via} <= {"http", "https", "ftp"}:
+                        addresses[entry["sha256"]] = entry["url"], sys.intern(via)
     return addresses

@@ -7,16 +7,17 @@ import uuid
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from tropocert.errors import InputError
 from tropocert.formats.base import Document
 from tropocert.formats.decoding import is_guessed
+from tropocert.intake import problem_report
 from tropocert.intake.catalogue import Catalogue, read_sources
 from tropocert.intake.ingest import Stored, storms_key
 from tropocert.intake.plans import NearbyHolding, Plans, fingerprint, plan_stations
 from tropocert.intake.plausibility import unused_sources
 from tropocert.intake.predictions import study_models
+from tropocert.intake.problems import IMPLAUSIBLE_CURE
 from tropocert.models.base import Model
 from tropocert.models.registry import is_built_in
 from tropocert.pipeline import station_task
@@ -31,13 +32,11 @@ from tropocert.results.inputs import Inputs, StationFacts
 from tropocert.runtime.cache import key_of
 from tropocert.runtime.workspace import Workspace
 from tropocert.screening.decisions import parse_decisions
-from tropocert.study.settings.study import SOURCE_KEYS, Study
+from tropocert.study.settings.sources import CREDIT_KEYS
+from tropocert.study.settings.study import SOURCE_KEYS
 from tropocert.study.study_file import StudyFile
+from tropocert.study.unread import SERIES_KEYS, unread_warning
 from tropocert.text import counted
-
-_SET_ASIDE = (
-    'Mend or remove them, or set on_broken = "set_aside" under [inputs] (or pass --set-aside-broken).'
-)
 
 
 @dataclass(frozen=True)
@@ -67,9 +66,10 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
     catalogue = read_sources(study_file, workspace)
     catalogue.companions.update(grids.companions)
     broken = catalogue.broken()
-    _stop_at(study, _by_cause(broken), counted(len(broken), "file") + " cannot be read")
     plans = plan_stations(catalogue, study, decisions_file)
-    _stop_at(study, plans.problems, counted(len(plans.problems), "station") + " cannot be placed")
+    stops = study.inputs.on_broken == "stop"
+    if catalogue.unmatched or (stops and (broken or plans.problems)):
+        raise problem_report.stop(study_file, catalogue, workspace)
     broken += [(problem.file or "", str(problem)) for problem in plans.problems]
 
     context = Context(
@@ -88,7 +88,9 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
     for outcome in [*outcomes.values(), *weather_outcomes.values()]:
         for source, reasons in outcome.set_aside.items():
             catalogue.sources[source].set_aside.update(reasons)
-    broken += _implausible(study, plans, outcomes)
+    if (implausible := _implausible(plans, outcomes)) and stops:
+        raise problem_report.stop(study_file, catalogue, workspace)
+    broken += implausible
 
     stations = {key: outcome.facts for key, outcome in outcomes.items() if outcome.facts}
     inputs = _inputs(catalogue, stations, broken)
@@ -96,6 +98,9 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
         raise _nothing_left(inputs, study_file)
     warnings = plans.warnings + [warning for outcome in outcomes.values() for warning in outcome.warnings]
     warnings += unused_sources(inputs["sources"])
+    warnings += catalogue.placed_by_code()
+    inputs["folder_warnings"] = unread_warning(study_file, catalogue.names(SERIES_KEYS), catalogue.names())
+    warnings += inputs["folder_warnings"]
     if is_guessed(study_file.document, None):
         warnings.append(
             f"{study_file.document.name} is not Unicode and was read as cp1252. Save it as UTF-8."
@@ -129,23 +134,6 @@ def _models(study_file: StudyFile, grids: Mapping[str, bytes]) -> dict[str, Mode
         ) from None
 
 
-def _by_cause(broken: list[tuple[str, str]]) -> list[str]:
-    """A cause that several files share is given once, with those files below it."""
-    alike: dict[str, list[tuple[str, str]]] = {}
-    for file, problem in broken:
-        alike.setdefault(problem.removeprefix(file).lstrip(":, "), []).append((file, problem))
-    lines = []
-    for cause, files in alike.items():
-        shared = [f"{counted(len(files), 'file')}: {cause}", *(f"  {file}" for file, _ in files)]
-        lines += shared if len(files) > 1 else [files[0][1]]
-    return lines
-
-
-def _stop_at(study: Study, problems: list[Any], heading: str) -> None:
-    if problems and study.inputs.on_broken == "stop":
-        raise InputError.listing(heading, problems, _SET_ASIDE)
-
-
 def _tasks(
     context: Context, plans: Plans, stages: tuple[str, ...]
 ) -> tuple[dict[str, StationTask], dict[str, WeatherTask]]:
@@ -155,7 +143,10 @@ def _tasks(
     plugged_in = not all(name in tables or is_built_in(name) for name in study.models)
     common = key_of(
         study.model_dump(mode="json", exclude={"title", "report", "grids", *SOURCE_KEYS}),
-        [(source.label, source.model_dump(mode="json", exclude={"paths"})) for source in context.sources],
+        [
+            (source.label, source.model_dump(mode="json", exclude={"paths", *CREDIT_KEYS}))
+            for source in context.sources
+        ],
         [(name, digest) for name, _, digest in context.grids],
         [stored.key for stored in context.storms],
         stages,
@@ -172,19 +163,13 @@ def _tasks(
     return stations, weather
 
 
-def _implausible(study: Study, plans: Plans, outcomes: dict[str, StationOutcome]) -> list[tuple[str, str]]:
-    cure = (
-        "Check its position, the kind of height and the unit; implausible_m under [inputs] sets this limit."
-    )
-    problems = [
-        InputError(outcome.problem, plans.stations[key].reference.pieces[0].piece.first_file, cure=cure)
+def _implausible(plans: Plans, outcomes: dict[str, StationOutcome]) -> list[tuple[str, str]]:
+    return [
+        (file, str(InputError(outcome.problem, file, cure=IMPLAUSIBLE_CURE)))
         for key, outcome in outcomes.items()
         if outcome.problem
+        for file in [plans.stations[key].reference.pieces[0].piece.first_file]
     ]
-    _stop_at(
-        study, problems, f"The delays of {counted(len(problems), 'station')} are not physically plausible"
-    )
-    return [(problem.file or "", str(problem)) for problem in problems]
 
 
 def _inputs(catalogue: Catalogue, stations: dict[str, StationFacts], broken: list[tuple[str, str]]) -> Inputs:

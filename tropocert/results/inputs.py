@@ -8,6 +8,10 @@ from tropocert.results.base import Closed
 class SourceAccount(Closed):
     role: str
     name: str
+    producer: NotRequired[str]
+    """As the study gives it, or else that of the archive which the files are from. Empty if unknown."""
+    citation: NotRequired[str]
+    address: NotRequired[str]
     formats: list[str]
     files: int
     rows_read: int
@@ -32,6 +36,8 @@ class Inputs(Closed):
     last_epoch: str
     sources: list[SourceAccount]
     broken_files: list[BrokenFile]
+    folder_warnings: NotRequired[list[str]]
+    """Those of "warnings" that are about files beside the inputs. A verification does not recompute them."""
 
 
 class FileRollUp(Closed):

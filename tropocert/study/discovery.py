@@ -28,7 +28,7 @@ _BATCH_FILES = 400
 _BATCH_BYTES = 16_000_000
 
 
-def find_files(root: Path, patterns: Iterable[str]) -> list[str]:
+def find_files(root: Path, patterns: Iterable[str], required: bool = True) -> list[str]:
     """Paths relative to `root`, each once: pattern by pattern, and by name within a pattern."""
     found: dict[str, None] = {}
     for pattern in patterns:
@@ -40,7 +40,7 @@ def find_files(root: Path, patterns: Iterable[str]) -> list[str]:
             names = sorted(
                 name for match in matches for name in _under(str(root), match.replace(os.sep, "/"))
             )
-        if not names:
+        if required and not names:
             raise InputError(f"no data file matches '{pattern}'", cure=f"Paths start from {root}.")
         found.update(dict.fromkeys(names))
     return list(found)
@@ -49,7 +49,7 @@ def find_files(root: Path, patterns: Iterable[str]) -> list[str]:
 def _under(root: str, name: str) -> Iterator[str]:
     if os.path.isdir(f"{root}/{name}"):  # noqa: PTH112
         yield from _walk(root, name.rstrip("/"), ())
-    elif _is_data(name.rpartition("/")[2]):
+    elif is_data(name.rpartition("/")[2]):
         yield name
 
 
@@ -64,13 +64,13 @@ def _walk(root: str, folder: str, parents: tuple[int, ...]) -> Iterator[str]:
     prefix = "" if folder == "." else folder + "/"
     for entry in entries:
         if not entry.is_dir():
-            if _is_data(entry.name):
+            if is_data(entry.name):
                 yield prefix + entry.name
         elif not entry.name.startswith((".", "__MACOSX")):
             yield from _walk(root, prefix + entry.name, (*parents, inode))
 
 
-def _is_data(name: str) -> bool:
+def is_data(name: str) -> bool:
     return not (name.endswith(_NOT_DATA_ENDINGS) or _NOT_DATA.match(name))
 
 

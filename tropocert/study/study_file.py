@@ -42,6 +42,8 @@ class StudyFile:
     path: Path | None = None
     #: Stands in for the decisions file on disk, when a dossier's attached copy is being verified.
     decisions: Document | None = None
+    #: The files and folders that it was made for, as the user named them.
+    data: tuple[Path, ...] = ()
 
     def __post_init__(self) -> None:
         """Makes every path relative, so that no result depends on where the study lies."""

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import json
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
+from tropocert.archives.catalogue import ARCHIVES
 from tropocert.errors import InputError
-from tropocert.study.file_kinds import DECISIONS, Kind
+from tropocert.study.file_kinds import Kind
 from tropocert.study.settings.study import SOURCE_KEYS, Study
 from tropocert.text import printable
 
@@ -22,23 +23,31 @@ _TABLE_HINTS = """\
 # station_from_name = '^(\\w{4})'"""
 
 
-def study_text(found: Mapping[Kind, list[str]], with_help: bool) -> str:
-    """`with_help` adds every other setting, commented out, at its default."""
+def study_text(
+    found: Mapping[Kind, list[str]], with_help: bool, notes: Mapping[Kind, Sequence[str]] | None = None
+) -> str:
+    """`with_help` adds every other setting, commented out, at its default. `notes` go above their tables."""
     lines = ["# Paths are files, folders, archives or globs, relative to this file.", "format_version = 1"]
     if with_help:
         lines += _commented(Study, ("title", "models", "seed", "simulated"))
     for key in SOURCE_KEYS:
         kinds = [kind for kind in found if key in kind.keys]
         for kind in kinds:
-            lines += ["", *_source(key, kind, found[kind])]
+            lines += ["", *_source(key, kind, found[kind], (notes or {}).get(kind, ()))]
         if with_help and not kinds:
             lines += ["", *_comment(Study.model_fields[key].description or ""), f"# [[{key}]]"]
             lines += ['# name = "my_model"'] * (key == "user_model") + [f'# paths = ["{key}"]']
+    named = {kind.keys[0]: names for kind, names in found.items()}
     for name, field in Study.model_fields.items():
-        given = {"decisions": found[DECISIONS][0]} if name == "screening" and DECISIONS in found else {}
-        if (with_help or given) and isinstance(field.default, BaseModel):
+        if isinstance(field.default, BaseModel):
             section = type(field.default)
-            lines += ["", f"[{name}]", *(f"{key} = {toml_value(value)}" for key, value in given.items())]
+            given = {key: named[f"{name}.{key}"] for key in section.model_fields if f"{name}.{key}" in named}
+            lines += ["", f"[{name}]"] if with_help or given else []
+            for key, (first, *others) in given.items():
+                lines += _comment(f"Only one can be used, so join it with: {', '.join(others)}") * bool(
+                    others
+                )
+                lines.append(f"{key} = {toml_value(first)}")
             if with_help:
                 lines += _commented(section, tuple(key for key in section.model_fields if key not in given))
     return "\n".join(lines) + "\n"
@@ -71,18 +80,30 @@ def toml_value(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def _source(key: str, kind: Kind, patterns: list[str]) -> Iterator[str]:
+def columns_line(columns: Mapping[str, int]) -> str:
+    return f"columns = {{ {', '.join(f'{name} = {place}' for name, place in columns.items())} }}"
+
+
+def _source(key: str, kind: Kind, patterns: list[str], notes: Sequence[str]) -> Iterator[str]:
+    archive = ARCHIVES.get(kind.archive)
     if kind.problem:
-        yield from _comment(
-            f"Not recognised: {kind.problem} Describe these files here, or remove this table."
-        )
+        ending = "" if kind.columns else " Describe these files here, or remove this table."
+        yield from _comment(f"Not recognised: {kind.problem}{ending}")
+    for note in notes:
+        yield from [f"# {printable(note)}"] if note.startswith(" ") else _comment(note)
     yield f"[[{key}]]"
-    yield f"name = {toml_value(kind.format or 'not recognised')}"
+    unnamed = "table" if kind.columns else "not recognised"
+    yield f"name = {toml_value(archive.title if archive else kind.format or unnamed)}"
     line = f"paths = {toml_value(patterns)}"
     yield from (
         [line] if len(line) <= _WIDTH else ["paths = [", *(f"  {toml_value(p)}," for p in patterns), "]"]
     )
-    if kind.problem:
+    if archive:
+        yield from (f"{name} = {toml_value(value)}" for name, value in archive.credit.items() if value)
+    if kind.columns:
+        yield "# TO CONFIRM: if these columns, which the values suggest, are right, remove the # below."
+        yield f"# {columns_line(dict(kind.columns))}"
+    elif kind.problem:
         yield _TABLE_HINTS
 
 

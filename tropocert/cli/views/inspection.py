@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 from tropocert.arrays import Json
 from tropocert.cli.views.table import Table, number
-from tropocert.errors import InputError
 from tropocert.text import counted
 
 #: Beyond this many files of one kind, they are described together.
@@ -35,18 +34,6 @@ def tables(found: Json) -> list[Table]:
         elif entry is alike[0]:
             shown.append(_table(f"{entry['file']} and {len(alike) - 1:,} more files", alike))
     return shown
-
-
-def problems(found: Json) -> Iterator[str]:
-    """A cause that very many files share is given once."""
-    by_cause: dict[str, list[Json]] = defaultdict(list)
-    for problem in found["problems"]:
-        by_cause[problem["cause"]].append(problem)
-    for alike in by_cause.values():
-        if len(alike) <= _FILES_APART:
-            yield from (str(InputError(**problem)) for problem in alike)
-        else:
-            yield f"{InputError(**alike[0])} Likewise {len(alike) - 1:,} more files; --json lists them."
 
 
 def _table(name: str, entries: list[Json]) -> Table:

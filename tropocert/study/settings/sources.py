@@ -9,6 +9,9 @@ from pydantic import Field, field_validator, model_validator
 
 from tropocert.study.settings.base import Section
 
+#: The keys of a source that only give credit, and decide no result.
+CREDIT_KEYS = ("producer", "citation", "address")
+
 
 class Source(Section):
     name: str = Field("", description="What the dossier calls these files")
@@ -43,6 +46,9 @@ class Source(Section):
     decimal: Literal[".", ","] | None = Field(None, description="A table's decimal mark")
     sheet: str | None = Field(None, description="The sheet of an xlsx workbook")
     missing: tuple[float, ...] = Field((), description="Numbers that stand for a missing value")
+    producer: str = Field("", description="Who made the data, for the dossier's credits")
+    citation: str = Field("", description="The paper or DOI that the producer asks to be cited")
+    address: str = Field("", description="Where the data can be had")
 
     @model_validator(mode="before")
     @classmethod

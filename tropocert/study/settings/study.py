@@ -29,6 +29,9 @@ class InputSettings(Section):
     end: date | None = Field(None, description="The last day of reference delays to use")
     only_stations: tuple[str, ...] = Field((), description="Use these stations alone")
     skip_stations: tuple[str, ...] = Field((), description="Leave these stations out")
+    unread: tuple[str, ...] = Field(
+        (), description="Data files beside the inputs that are left out on purpose, and need no warning"
+    )
     same_place_km: float = Field(
         1.0, gt=0, description="Positions under one code within this are one station"
     )

@@ -1,0 +1,57 @@
+"""Says what to add to a study file so that it reads more, in a form that can be pasted as it stands."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from tropocert.formats.decoding import decode
+from tropocert.study.discovery import find_files
+from tropocert.study.file_kinds import sort_files
+from tropocert.study.settings.study import SOURCE_KEYS
+from tropocert.study.study_file import StudyFile
+from tropocert.study.study_text import toml_value
+
+
+def how_to_add(study_file: StudyFile, key: str, settings: Mapping[str, object]) -> list[str]:
+    """A sentence, and then the text to paste, indented. TOML cannot add a table to a list in brackets."""
+    name = study_file.path or study_file.document.name
+    if is_in_tables(study_file, key) or not _is_set(study_file, key):
+        lines = [f"[[{key}]]", *(f"{setting} = {toml_value(value)}" for setting, value in settings.items())]
+        return [f"Add at the end of {name}:", *(f"    {line}" for line in lines)]
+    entry = (
+        toml_value(settings["paths"])[1:-1] if settings.keys() == {"paths"} else toml_value(dict(settings))
+    )
+    if re.search(rf"(?mi)^\s*{key}\s*=\s*\[", decode(study_file.document)):
+        return [f"Add right after `{key} = [` in {name}:", f"    {entry},"]
+    present = [one.model_dump(exclude_defaults=True) for one in getattr(study_file.study, key)]
+    line = f"    {key} = [{', '.join([*map(toml_value, present), entry])}]"
+    return [f"Remove the present `{key}` from {name}, and put at its very top:", line]
+
+
+def is_in_tables(study_file: StudyFile, key: str) -> bool:
+    return bool(re.search(rf"(?mi)^\s*\[\[\s*{key}\s*\]\]", decode(study_file.document)))
+
+
+def _is_set(study_file: StudyFile, key: str) -> bool:
+    return bool(re.search(rf"""(?mi)^\s*\[?["']?{key}["']?\s*[=\]]""", decode(study_file.document)))
+
+
+def tables_to_add(study_file: StudyFile, folders: list[Path]) -> str:
+    """For those files of the folders that the study does not read. Empty if it reads them all."""
+    root, read = study_file.root, set(_files_read(study_file))
+    lines: dict[str, list[str]] = defaultdict(list)
+    for folder in folders:
+        for kind, patterns in sort_files(root, [folder]).items():
+            if kind.keys[0] in SOURCE_KEYS and not read.issuperset(find_files(root, patterns)):
+                sentence, *text = how_to_add(study_file, kind.keys[0], {"paths": patterns})
+                lines[sentence] += text
+    return "\n".join(line for sentence, text in lines.items() for line in (sentence, *text))
+
+
+def _files_read(study_file: StudyFile) -> Iterator[str]:
+    for key in SOURCE_KEYS:
+        for source in getattr(study_file.study, key):
+            yield from find_files(study_file.root, source.paths, required=False)
