@@ -4,7 +4,7 @@ import pytest
 from defusedxml import ElementTree
 from typer.testing import CliRunner
 
-from tests.studies import simulated_station, tropocert, write_study
+from tests.studies import seasonal_station, tropocert, write_study
 from tropocert.analysis.paired import round_up
 from tropocert.cli.main import app
 from tropocert.errors import InputError
@@ -14,7 +14,7 @@ from tropocert.times import iso
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     """A study with one residual of about 0.25 m, and a bound on either side of it."""
-    *place, time_s, ztd_m = simulated_station()
+    *place, time_s, ztd_m = seasonal_station()
     ztd_m[100] += 0.25
     write_study(
         tmp_path, {"ABCD": (*place, time_s, ztd_m)}, 'title = "<b>&\\u0007"\n[screening]\nenabled = false'
@@ -40,7 +40,7 @@ def suite(path):
 
 @pytest.mark.requirement("PRO-10")
 def test_a_failure_gives_its_station_epoch_and_amount_in_every_form(folder):
-    epoch = iso(simulated_station()[3][100])
+    epoch = iso(seasonal_station()[3][100])
     as_json = check("narrow.json", "--json", "--junit", "reports/gate.xml")
     failed = [one for one in json.loads(as_json.stdout)["checks"] if one["verdict"] == "fail"]
     found, counts = suite(folder / "reports/gate.xml")

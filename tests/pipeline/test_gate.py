@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.studies import simulated_station, write_study
+from tests.studies import seasonal_station, simulated_station, write_study
 from tropocert import api
 from tropocert.errors import InputError
 from tropocert.models import geoid
@@ -18,6 +18,7 @@ from tropocert.study.argument import open_study
 from tropocert.times import from_iso, iso
 
 LAI = {"unb3": {"overall": {"beta_m": 0.1526, "sigma_m": 0.0624}}}
+ALL_YEAR = {"YEAR": seasonal_station(lat_deg=-40)}
 WIDE = {"beta_m": 0.2, "sigma_m": 0.1}
 
 
@@ -86,8 +87,8 @@ def test_a_storm_added_to_the_real_study_fails_its_own_bound(shared, real_result
 @pytest.fixture(scope="module")
 def small(tmp_path_factory):
     """Two stations and a short record, one of them with a gross error."""
-    *place, time_s, ztd_m = simulated_station(lat_deg=-20, seed=1)
-    stations = {"NRTH": simulated_station(), "SOTH": (*place, time_s, ztd_m + 0.15 * (time_s == time_s[77]))}
+    *place, time_s, ztd_m = seasonal_station(lat_deg=-20, seed=1)
+    stations = {"NRTH": seasonal_station(), "SOTH": (*place, time_s, ztd_m + 0.15 * (time_s == time_s[77]))}
     stations["BREF"] = simulated_station(lat_deg=5, days=1, seed=2)
     return write_study(tmp_path_factory.mktemp("small"), stations)
 
@@ -143,7 +144,7 @@ def test_one_group_without_enough_data_keeps_the_groups_from_passing(small, tmp_
     outcome = check(small, {"unb3": {"overall": WIDE, "groups": groups}}, tmp_path, strict=True)
     [risk] = [one for one in outcome["checks"] if one["id"] == "unb3.groups.risk"]
     assert (outcome["ok"], risk["verdict"]) == (False, "insufficient_data")
-    assert risk["value"].endswith("in 2 of 3 groups")
+    assert "at 2 of 3 stations, but no station has 100 samples in 2 of 3 groups" in risk["value"]
 
 
 @pytest.mark.requirement("PRO-9")
@@ -217,36 +218,39 @@ def stormy_station():
 
 
 @pytest.mark.requirement("PRO-8")
-@pytest.mark.parametrize(("hours", "verdict"), [(480, "pass"), (300, "insufficient_data")])
-def test_a_table_of_predictions_that_ends_before_the_data_does_not_pass(tmp_path, hours, verdict):
-    station = simulated_station()
+@pytest.mark.parametrize(("rows_given", "verdict"), [(732, "pass"), (700, "insufficient_data")])
+def test_a_table_of_predictions_that_ends_before_the_data_does_not_pass(tmp_path, rows_given, verdict):
+    station = seasonal_station()
     study = write_study(tmp_path, {"ABCD": station}, '[[user_model]]\nname = "mine"\npaths = ["mine.csv"]\n')
-    rows = "".join(f"ABCD,{iso(epoch_s)},{station[4].mean():.4f}\n" for epoch_s in station[3][:hours])
+    rows = "".join(f"ABCD,{iso(epoch_s)},{station[4].mean():.4f}\n" for epoch_s in station[3][:rows_given])
     (tmp_path / "mine.csv").write_text("station,time,ztd_m\n" + rows)
     outcome = check(study, {"mine": {"overall": WIDE}}, tmp_path, strict=True)
     assert (outcome["verdict"], outcome["ok"]) == (verdict, verdict == "pass")
-    assert ("mine has no value for 180 delays" in " ".join(outcome["warnings"])) == (verdict != "pass")
+    assert ("mine has no value for 32 delays" in " ".join(outcome["warnings"])) == (verdict != "pass")
 
 
 @pytest.mark.requirement("PRO-8")
-@pytest.mark.parametrize(("hours", "verdict"), [(300, "pass"), (200, "insufficient_data")])
-def test_a_model_that_needs_weather_must_cover_half_of_the_delays(tmp_path, hours, verdict):
-    station = simulated_station()
+@pytest.mark.parametrize(("rows_given", "verdict"), [(400, "pass"), (340, "insufficient_data")])
+def test_a_model_that_needs_weather_must_cover_half_of_the_delays(tmp_path, rows_given, verdict):
+    station = seasonal_station()
     weather = '[[weather]]\npaths = ["weather.csv"]\n'
     study = write_study(tmp_path, {"ABCD": station}, weather, models=["saastamoinen_surface"])
     rows = "".join(
         f"ABCD,{iso(epoch_s)},{1005 + wave:.2f},{283 + wave:.2f},{60 + wave:.2f}\n"
-        for epoch_s, wave in zip(station[3], 2 * np.sin(np.arange(hours) / 4), strict=False)
+        for epoch_s, wave in zip(station[3], 2 * np.sin(np.arange(rows_given) / 4), strict=False)
     )
     (tmp_path / "weather.csv").write_text("station,time,pressure_hpa,temperature_k,humidity_pct\n" + rows)
     outcome = check(study, {"saastamoinen_surface": {"overall": WIDE}}, tmp_path)
-    assert (outcome["verdict"], "for lack of surface weather" in outcome["warnings"][0]) == (verdict, True)
+    assert verdicts(outcome).get("saastamoinen_surface.coverage", "pass") == verdict
+    assert "for lack of surface weather" in outcome["warnings"][0]
 
 
 def test_a_pass_that_hangs_on_an_excluded_storm_says_so(tmp_path):
-    study = write_study(tmp_path, {"ABCD": stormy_station()})
+    study = write_study(tmp_path, {"ABCD": stormy_station(), **ALL_YEAR})
     assert check(study, LAI, tmp_path)["verdict"] == "fail"
-    study = write_study(tmp_path, {"ABCD": stormy_station()}, '[screening]\ndecisions = "no.csv"\n')
+    study = write_study(
+        tmp_path, {"ABCD": stormy_station(), **ALL_YEAR}, '[screening]\ndecisions = "no.csv"\n'
+    )
     (tmp_path / "no.csv").write_text(
         "station,start,end,decision,reason,name,date\nABCD,2020-01-16,,exclude,test,test,2021-01-02\n"
     )
@@ -290,10 +294,10 @@ def test_strict_also_fails_on_an_open_review(tmp_path):
     *place, time_s, ztd_m = simulated_station()
     storm_m = 0.4 * np.exp(-(((time_s - time_s[200]) / 36_000) ** 2) / 2)
     models = {"unb3": {"overall": {"beta_m": 0.5, "sigma_m": 0.1}}}
-    study = write_study(tmp_path, {"ABCD": (*place, time_s, ztd_m + storm_m)})
+    study = write_study(tmp_path, {"ABCD": (*place, time_s, ztd_m + storm_m), **ALL_YEAR})
     lenient, strict = (check(study, models, tmp_path, strict=strict) for strict in (False, True))
     assert (lenient["ok"], lenient["screening"]["open_reviews"] > 0) == (True, True)
     assert (strict["ok"], verdicts(strict)["screening.reviews"]) == (False, "fail")
-    assert check(write_study(tmp_path, {"ABCD": (*place, time_s, ztd_m)}), models, tmp_path, strict=True)[
-        "ok"
-    ]
+    assert check(
+        write_study(tmp_path, {"ABCD": (*place, time_s, ztd_m), **ALL_YEAR}), models, tmp_path, strict=True
+    )["ok"]

@@ -56,7 +56,7 @@ def test_residuals_are_model_minus_reference(tmp_path):
 
 def test_interpolating_a_seasonal_model_errs_by_under_a_micrometre(tmp_path):
     from tropocert.intake.predictions import residuals_of
-    from tropocert.intake.station import Record
+    from tropocert.intake.station import DelayRecord
     from tropocert.models import geoid
     from tropocert.models.registry import get_model
 
@@ -64,7 +64,7 @@ def test_interpolating_a_seasonal_model_errs_by_under_a_micrometre(tmp_path):
     place = geoid.place(31.0, 121.0, 20.0, "ellipsoidal")
     for name in ("unb3", "gpt2w", "gpt3"):
         exact = get_model(name).zenith(place, time_s, None)
-        record = Record("AAAA", time_s, {"ztd_m": exact.hydrostatic + exact.wet})
+        record = DelayRecord("AAAA", time_s, {"ztd_m": exact.hydrostatic + exact.wet})
         assert np.abs(residuals_of(get_model(name), place, record, None, None, False).total_m).max() < 1e-6
 
 

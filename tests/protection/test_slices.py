@@ -11,6 +11,7 @@ from tests.protection.test_risk import dense_ratio
 from tropocert.analysis.coverage import time_weights_s
 from tropocert.analysis.paired_joint import fit_record
 from tropocert.protection.risk import from_counts, magnitudes
+from tropocert.protection.slice_limits import has_tail, limits
 from tropocert.protection.slices import slice_record
 from tropocert.times import DAY_S, from_iso, year_slices
 
@@ -105,3 +106,22 @@ def test_residuals_of_zero_need_nothing():
     slices = sliced(START_S + np.append(1, np.arange(0, 800 * DAY_S, 20_000) + 2), np.zeros(3457))
     assert slices.covers_seasons
     assert not slices.needed_factors(0.0, 0.0).any()
+
+
+@pytest.mark.parametrize("criterion", ["envelope", "risk"])
+def test_a_limit_holds_from_its_least_bias_up(record, criterion):
+    def limit(beta_m):
+        (found,) = limits({"ABCD": record[2]}, beta_m, 0.02, criterion, lambda slices: slices.kind != "whole")
+        return found
+
+    least_m = limit(0.0).least_beta_m
+    assert (limit(least_m - 1e-9).holds, limit(least_m + 1e-9).holds) == (False, True)
+
+
+@pytest.mark.requirement("PRO-12")
+def test_a_tail_reaches_as_far_as_every_stations_own_and_not_by_its_bias_alone():
+    own = np.array([0.25, 0.125]), np.array([0.03125, 0.0625])
+    beta_m, sigma_m = np.array([(0.25, 0.046875), (0.2499, 0.046875), (1, 0.03125), (1, 0.0312)]).T
+    assert has_tail(beta_m, sigma_m, *own, k=5).tolist() == [True, True, True, False]
+    assert has_tail(beta_m - 0.046875, sigma_m, *own, k=5).tolist() == [True, False, True, False]
+    assert not has_tail(np.ones(1), np.zeros(1), np.ones(1), np.zeros(1), k=5).any()

@@ -9,7 +9,7 @@ import pytest
 from scipy.stats import norm
 
 from tests.analysis.test_paired import programme
-from tests.studies import simulated_station, write_study
+from tests.studies import seasonal_station, simulated_station, write_study
 from tropocert import api
 from tropocert.cli.views.bounds import tables
 from tropocert.models import geoid
@@ -51,9 +51,11 @@ def gate(folder, parts):
 
 @pytest.fixture(scope="module")
 def network(tmp_path_factory):
-    """Four stations over the turn of a year."""
+    """Four stations over a year that begins in autumn."""
     stations = {
-        code: shifted(simulated_station(lat_deg, days=24, seed=seed, start="2019-12-20"), shift_m)
+        code: shifted(
+            seasonal_station(lat_deg=lat_deg, days=384, step_s=57_600, seed=seed, start="2019-09-20"), shift_m
+        )
         for seed, (code, lat_deg, shift_m) in enumerate(
             [("SOUT", -30.0, 0.0), ("MIDA", 40.0, 0.06), ("MIDB", 43.0, -0.01), ("NORT", 46.0, 0.02)]
         )
@@ -69,8 +71,8 @@ def test_stations_groups_years_and_overall_agree_with_linprog(network):
     own = {code: exact(residuals(station)) for code, station in stations.items()}
     assert [group["stations"] for group in model["groups"]] == [["SOUT"], ["MIDA", "MIDB"], ["NORT"]]
     cases = [(model["stations"][code], [own[code]]) for code in own]
-    cases += [(group, [own[code] for code in group["stations"]]) for group in model["groups"]]
-    cases += [(model["overall"], list(own.values()))]
+    cases += [(group["paper"], [own[code] for code in group["stations"]]) for group in model["groups"]]
+    cases += [(model["overall"]["paper"], list(own.values()))]
     assert [row["year"] for row in model["years"]] == [2019, 2020]
     for row in model["years"]:
         cases.append((row, [exact(residuals(s)[year_of(s[3]) == row["year"]]) for s in stations.values()]))
@@ -96,7 +98,7 @@ def test_an_infeasible_bias_gives_the_least_feasible_one(network, tmp_path):
     results = bound(tmp_path, network[1], "[bounds]\nconstant_bias_m = 0.01\n")
     model = results["models"]["unb3"]
     assert (model["constant_bias"]["feasible"], model["constant_bias"]["sigma_m"]) == (False, None)
-    assert model["constant_bias"]["least_feasible_beta_m"] == model["overall"]["beta_m"]
+    assert model["constant_bias"]["least_feasible_beta_m"] == model["overall"]["paper"]["beta_m"]
     assert "infeasible" in tables(results)[2].rows[0][1]
 
 
@@ -105,7 +107,7 @@ def test_each_value_leads_to_a_sample_on_its_bound_and_to_a_hashed_file(network)
     folder, stations, results = network
     model = results["models"]["unb3"]
     for part in [model["overall"], *model["groups"]]:
-        for origin in (part["beta_set_by"], part["sigma_set_by"]):
+        for origin in [part["sigma_set_by"], *([] if part["widened_for"] else [part["beta_set_by"]])]:
             assert origin["file"] == f"delays/{origin['station']}.csv"
             assert origin["sha256"] == hashlib.sha256((folder / origin["file"]).read_bytes()).hexdigest()
             station = stations[origin["station"]]
@@ -126,7 +128,7 @@ def test_every_point_of_the_tradeoff_holds_all_samples(network):
         upper_m = point["beta_m"] + point["sigma_m"] * z.clip(min=0) + 2e-6
         assert ((-upper_m[::-1] <= samples_m) & (samples_m <= upper_m)).all()
     assert rounded_up(model["tradeoff"][0]["beta_m"], np.abs(samples_m).max())
-    assert model["tradeoff"][-1] == {key: model["overall"][key] for key in ("sigma_m", "beta_m")}
+    assert model["tradeoff"][-1] == model["overall"]["paper"]
 
 
 @pytest.mark.requirement("BND-4")
@@ -165,7 +167,7 @@ def test_a_group_is_tested_on_the_stations_between_its_latitudes(network, south_
 def test_a_short_station_gets_no_bound_but_widens_the_published_one(tmp_path):
     short = shifted(simulated_station(41.0, days=1, seed=1), 0.2)
     far = simulated_station(60.0, days=1, seed=2)
-    results = bound(tmp_path, {"LONG": simulated_station(41.0), "TINY": short, "FARR": far})
+    results = bound(tmp_path, {"LONG": seasonal_station(lat_deg=41.0), "TINY": short, "FARR": far})
     model = results["models"]["unb3"]
     assert (model["stations"]["TINY"]["n"], model["stations"]["TINY"]["beta_m"]) == (24, None)
     assert [group["stations"] for group in model["groups"]] == [["LONG", "TINY"]]
@@ -182,8 +184,9 @@ def test_a_short_station_gets_no_bound_but_widens_the_published_one(tmp_path):
     ("count", "verdict"), [(1, "insufficient_data"), (99, "insufficient_data"), (100, "pass")]
 )
 def test_it_takes_a_hundred_samples_to_make_or_to_pass_a_bound(tmp_path, count, verdict):
-    station = simulated_station()
-    results = bound(tmp_path, {"ONLY": (*station[:3], station[3][:count], station[4][:count])})
+    station = seasonal_station(step_s=86_400)
+    rows = np.append(61 * np.arange(5)[:, None] + np.arange(16), 310 + np.arange(20))[:count]
+    results = bound(tmp_path, {"ONLY": (*station[:3], station[3][rows], station[4][rows])})
     assert results["verdict"] == verdict
     published = json.loads((tmp_path / "out/bounds.json").read_text())["models"]
     assert ("unb3" in published) == (verdict == "pass")
@@ -194,17 +197,6 @@ def test_it_takes_a_hundred_samples_to_make_or_to_pass_a_bound(tmp_path, count, 
     assert (
         gate(tmp_path, {"overall": {"beta_m": 1e-5, "sigma_m": 0.0}})["overall.envelope"]["verdict"] == "fail"
     )
-
-
-@pytest.mark.requirement("BND-7")
-def test_a_bound_that_may_miss_a_season_says_so(network, tmp_path):
-    assert any(warning.startswith("The bounds rest on no station") for warning in network[2]["warnings"])
-    stations = {"YEAR": simulated_station(days=300, step_s=86_400), "WEEK": simulated_station(0.0, days=7)}
-    results = bound(tmp_path, stations)
-    assert [group["longest_record_days"] for group in results["models"]["unb3"]["groups"]] == [7, 300]
-    assert [warning[:30] for warning in results["warnings"] if "season" in warning] == [
-        "The bounds of 1 latitude group"
-    ]
 
 
 @pytest.mark.requirement("BND-8")

@@ -48,7 +48,7 @@ def test_check_names_the_data_outside_the_domain(study):
     assert outcome["outside_domain"] == {"unb3": {"LOWS": ["south"], "HIGH": ["above", "after"]}}
     (warning,) = (text for text in outcome["warnings"] if "outside the bounds' domain" in text)
     assert "1 station south of 0° (LOWS)" in warning
-    assert "1 station with data after 2020-01-20 (HIGH)" in warning
+    assert "1 station with data after 2020-01-20 (HIGH)" in outcome["notes"][0]
 
 
 @pytest.mark.parametrize(

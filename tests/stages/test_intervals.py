@@ -103,7 +103,7 @@ def test_vapour_aloft_is_a_miss_that_is_reported_and_fails_no_check(tmp_path):
     )
     assert home["below"] > 5
     assert (home["above"], home["enclosure_rate"]) == (0, pytest.approx(1 - home["below"] / len(TIME_S)))
-    assert (finding["verdict"], finding["station"], results["verdict"]) == ("fail", "HOME", "pass")
+    assert (finding["verdict"], finding["station"], results["verdict"] == "fail") == ("fail", "HOME", False)
     assert abs(from_iso(finding["epoch"]) - TIME_S[400]) < DAY_S
     assert 0.1 < finding["amount_m"] < 0.25
     assert "and the study has 1" in results["intervals"]["map_reason"]

@@ -1,12 +1,11 @@
 import csv
 import json
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from tests.studies import simulated_station, write_study
+from tests.studies import seasonal_station, simulated_station, write_study
 from tropocert import api
 from tropocert.cli.views import protection as view
 from tropocert.errors import InputError
@@ -14,7 +13,6 @@ from tropocert.protection.budgets import Budget
 from tropocert.protection.constellations import nominal_gps
 from tropocert.protection.geometry import orbit_skies, user_grid
 from tropocert.protection.levels import project
-from tropocert.stages.bounds import combine as bounds
 
 QUICK = "[protection]\ngeometries = 200\nother_satellite_counts = []\ngrid_deg = 60\nstep_min = 240\n"
 
@@ -35,7 +33,6 @@ def test_every_published_bound_of_the_real_study_keeps_the_risk(real_results):
         for part in ("overall", "groups", "bsm", "bcm"):
             check = checks[f"{model}.{part}.risk"]
             assert (check["verdict"], check["margin"] >= 1) == ("pass", True)
-        assert real_results["models"][model]["protection"]["widened"] == []
     assert len(checks) == len(real_results["checks"])
     risk = real_results["models"]["unb3"]["protection"]["risk"]
     assert risk["unscreened"]["station"] == "SA48"
@@ -44,35 +41,42 @@ def test_every_published_bound_of_the_real_study_keeps_the_risk(real_results):
 
 
 @pytest.mark.requirement("PRO-7")
-def test_a_bound_that_breaks_the_risk_is_widened_everywhere_and_reported(tmp_path, monkeypatch):
-    def narrow(network, published):
-        publication = bounds.publish(network, published)
-        for bound in (publication.models["unb3"]["overall"], *publication.models["unb3"]["groups"]):
-            bound.update(beta_m=0.001, sigma_m=0.001)
-        return publication
-
-    monkeypatch.setattr(bounds, "STAGE", replace(bounds.STAGE, publish=narrow))
-    results = run(tmp_path, out=tmp_path / "out")
+def test_a_bound_that_breaks_the_risk_is_widened_everywhere_and_reported(tmp_path):
+    *place, time_s, ztd_m = seasonal_station(step_s=14_400)
+    spring = (time_s - time_s[0]) // (15 * 86_400) == 9
+    results = api.vpl(
+        write_study(tmp_path, {"ABCD": (*place, time_s, ztd_m + 0.1 * spring)}, QUICK),
+        out=tmp_path / "out",
+        jobs=1,
+    )
     model, published = results["models"]["unb3"], json.loads((tmp_path / "out/bounds.json").read_bytes())
-    beta_m = published["models"]["unb3"]["overall"]["beta_m"]
+    beta_m, paper_m = published["models"]["unb3"]["overall"]["beta_m"], model["overall"]["paper"]["beta_m"]
     [row] = csv.DictReader((tmp_path / "out/tables/bounds_groups.csv").read_text("utf-8-sig").splitlines())
     assert model["overall"]["beta_m"] == model["groups"][0]["beta_m"] == float(row["beta_m"]) == beta_m
-    assert [one["from_beta_m"] for one in model["protection"]["widened"]] == [0.001, 0.001]
-    assert f"overall β was widened from 0.0010 m to {beta_m:.4f} m" in " ".join(results["warnings"])
+    assert [one["from_beta_m"] for one in model["protection"]["widened"]] == [paper_m, paper_m]
+    assert f"overall β was widened from {paper_m:.4f} m to {beta_m:.4f} m" in " ".join(results["warnings"])
     assert 1 <= checks_of(results)["unb3.overall.risk"]["margin"] < 1.01
 
 
 @pytest.mark.requirement("PRO-12")
-def test_the_recommended_bound_and_its_levels_by_direct_computation(real_results):
+def test_the_recommended_bound_and_its_levels_by_direct_computation(real_results, real_folder):
     model = real_results["models"]["unb3"]
     skies = orbit_skies([nominal_gps()], *user_grid(15), 1200, 5)
     projection = project(skies, Budget("dual_frequency_sbas").variance_m2(skies.elevation_deg))
-    medians_m = [np.median(projection.vpl_m(one["beta_m"], one["sigma_m"])) for one in model["tradeoff"]]
-    best = model["tradeoff"][np.argmin(medians_m)]
     protection = model["protection"]
-    assert protection["bounds"]["recommended"] == {key: best[key] for key in ("beta_m", "sigma_m")}
+    drawn = json.loads((real_folder / "figures/data.json").read_bytes())["protection"]["models"]["unb3"][
+        "tradeoff"
+    ]
+    curve = list(zip(drawn["beta_m"], drawn["sigma_m"], strict=True))
+    assert all(one["beta_m"] <= beta_m for one, (beta_m, _) in zip(model["tradeoff"], curve, strict=True))
+    reach_m = max(
+        one["beta_m"] + 5.33 * one["sigma_m"] for one in model["stations"].values() if one["beta_m"]
+    )
+    tailed = [(beta_m, sigma_m) for beta_m, sigma_m in curve if beta_m + 5.33 * sigma_m >= reach_m]
+    best = min(tailed, key=lambda one: np.median(projection.vpl_m(*one)))
+    assert tuple(protection["bounds"]["recommended"].values()) == best
     assert protection["risk"]["recommended"]["verdict"] == "pass"
-    assert protection["best_on_curve"]["troposphere_only"]["sigma_m"] == 0
+    assert protection["best_on_curve"]["troposphere_only"]["sigma_m"] > 0.03
 
     rows = {(row["scene"], row["budget"], row["bound"]): row for row in protection["levels"]}
     row, vpl_m = rows["Nominal GPS", "dual_frequency_sbas", "lai2023"], projection.vpl_m(0.1526, 0.0624)
@@ -87,9 +91,9 @@ def test_the_recommended_bound_and_its_levels_by_direct_computation(real_results
 
 def test_the_chapter_opens_with_the_least_margin(example_folder):
     results = json.loads((example_folder / "results.json").read_bytes())
-    risks = [model["protection"]["risk"]["overall"] for model in results["models"].values()]
-    least = min(risks, key=lambda risk: risk["factor"])
-    sentence = f"The least margin is a factor of {view.floored(least['factor'], 3)}, at {least['station']}"
+    risks = [check for check in results["checks"] if check["id"].endswith(".overall.risk")]
+    least = min(risks, key=lambda risk: risk["margin"])
+    sentence = f"The least margin is a factor of {view.floored(least['margin'], 3)}, at {least['station']}"
     assert sentence in (example_folder / "dossier.html").read_text("utf-8")
 
 
@@ -107,7 +111,7 @@ def test_a_short_record_shows_nothing_about_other_peoples_bounds(tmp_path):
 def test_a_lone_sample_breaks_the_mops_sigma_only_beyond_its_level(tmp_path, beside, error_m, verdict):
     *place, time_s, ztd_m = simulated_station(lat_deg=20, days=1)
     stations = {"LONE": (*place, time_s[:1], ztd_m[:1] + error_m)}
-    stations |= {"ABCD": simulated_station()} if beside else {}
+    stations |= {"ABCD": seasonal_station()} if beside else {}
     results = api.vpl(write_study(tmp_path, stations, QUICK + "[inputs]\nimplausible_m = 1\n"), jobs=1)
     assert checks_of(results, "findings")["unb3.mops.risk"]["verdict"] == verdict
     assert results["models"]["unb3"]["protection"]["risk"]["mops"]["verdict"] == verdict

@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pytest
 
-from tests.studies import simulated_station, write_study
+from tests.studies import seasonal_station, simulated_station, write_study
 from tropocert import api
 from tropocert.cli.views.screening import tables
 from tropocert.report.composing import Composer
@@ -25,7 +25,7 @@ def study(folder, decisions=None, settings="", models=("unb3",), others=0):
     ztd_m[72:96] = ztd_m[72]
     ztd_m[8 * 24 + 12] += 0.4
     stations = {"ABCD": (*place, time_s, ztd_m)}
-    stations |= {f"S{at:03}": simulated_station(lat_deg=-10.0 * at, seed=at + 1) for at in range(others)}
+    stations |= {f"S{at:03}": seasonal_station(lat_deg=-10.0 * at, seed=at + 1) for at in range(others)}
     if decisions is not None:
         (folder / "decisions.csv").write_text(decisions, "utf-8")
         settings += '\ndecisions = "decisions.csv"'

@@ -17,13 +17,15 @@ def check(
     *,
     against: PathLike,
     strict: bool = False,
+    fail_on_warning: bool = False,
     junit: PathLike | None = None,
     **options: Unpack[Options],
 ) -> Json:
     """Tests the bounds in the file `against` on the study's present data, and returns the outcome.
 
-    Its "ok" is false if a check fails or, with `strict`, if one lacks data or a review is open. Empty data
-    raises InputError. `junit` is a file for the same outcome as JUnit XML.
+    Its "ok" is false if a check fails or, with `strict`, if one lacks data or a review is open, or,
+    with `fail_on_warning`, if there is any warning. Empty data raises InputError.
+    `junit` is a file for the same outcome as JUnit XML.
     """
     from tropocert.evidence.junit import error_xml, outcome_xml
 
@@ -32,7 +34,7 @@ def check(
     report = None if junit is None else Path(junit)
     _write(report, error_xml("the check did not finish"))
     try:
-        outcome = _test(study, Path(against), strict, options)
+        outcome = _test(study, Path(against), strict, fail_on_warning, options)
     except InputError as error:
         _write(report, error_xml(str(error)))
         raise
@@ -40,7 +42,7 @@ def check(
     return outcome
 
 
-def _test(study: StudyOrData, against: Path, strict: bool, options: Options) -> Json:
+def _test(study: StudyOrData, against: Path, strict: bool, fail_on_warning: bool, options: Options) -> Json:
     from tropocert.formats.base import Document, Limits
     from tropocert.formats.containers import read_bytes
     from tropocert.pipeline.gate import gate
@@ -55,7 +57,7 @@ def _test(study: StudyOrData, against: Path, strict: bool, options: Options) -> 
         study_file = study_file.setting_broken_aside()
     where = options.get("jobs"), options.get("scheduler"), options.get("cache", True)
     with open_workspace(*where, options.get("progress")) as workspace:
-        return gate(study_file, bounds, strict, workspace)
+        return gate(study_file, bounds, workspace, strict=strict, fail_on_warning=fail_on_warning)
 
 
 def _write(report: Path | None, content: bytes) -> None:

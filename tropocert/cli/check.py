@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tropocert.cli import console, options
-from tropocert.cli.options import AsJson, Cache, Jobs, NoCache, Scheduler, SetAsideBroken, StudyOrData
+from tropocert.cli.options import (
+    AsJson,
+    Cache,
+    FailOnWarning,
+    Jobs,
+    NoCache,
+    Scheduler,
+    SetAsideBroken,
+    StudyOrData,
+)
 from tropocert.cli.views import summary
 from tropocert.cli.views.protection import floored
 from tropocert.cli.views.table import Table
@@ -28,6 +37,7 @@ def check(
     strict: Annotated[
         bool, typer.Option("--strict", help="Also fail on insufficient data or open reviews.")
     ] = False,
+    fail_on_warning: FailOnWarning = False,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML there.")] = None,
     set_aside_broken: SetAsideBroken = False,
     as_json: AsJson = False,
@@ -40,9 +50,13 @@ def check(
     from tropocert.api import checking
 
     with options.running(jobs, scheduler, cache, no_cache, set_aside_broken) as how:
-        outcome = checking.check(study, against=against, strict=strict, junit=junit, **how)
+        outcome = checking.check(
+            study, against=against, strict=strict, fail_on_warning=fail_on_warning, junit=junit, **how
+        )
     for warning in outcome["warnings"]:
         console.warn(warning)
+    for note in outcome["notes"]:
+        console.warn(note, "note")
     if as_json:
         console.show_json(outcome)
     else:
@@ -65,7 +79,8 @@ def _show(outcome: Json) -> None:
             facts = {"station": one["station"], "epoch": one["epoch"]}
             facts["amount"] = one["amount_m"] and f"{round_up(one['amount_m']):.4f} m"
             console.say(f"FAILED {one['id']}: {one['value']}")
-            console.say("  " + ", ".join(f"{name} {fact}" for name, fact in facts.items() if fact))
+            if any(facts.values()):
+                console.say("  " + ", ".join(f"{name} {fact}" for name, fact in facts.items() if fact))
         elif one["verdict"] == "insufficient_data":
             console.say(f"NOT SHOWN {one['id']}: {one['value']}")
     console.say(summary.verdict(outcome)[-1])

@@ -27,6 +27,7 @@ SetAsideBroken = Annotated[
     bool,
     typer.Option("--set-aside-broken", help="List broken files in the results instead of stopping at them."),
 ]
+FailOnWarning = Annotated[bool, typer.Option("--fail-on-warning", help="Also exit 1 on any warning.")]
 Jobs = Annotated[
     int | None,
     typer.Option("--jobs", "-j", min=1, metavar="N", help="Worker processes; by default one a core."),

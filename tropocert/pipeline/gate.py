@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 
 from tropocert.analysis.paired_joint import margins
 from tropocert.arrays import Json
@@ -21,7 +23,8 @@ from tropocert.results.screening import Screening
 from tropocert.runtime.workspace import Workspace
 from tropocert.stages.base import Network, Published, picked
 from tropocert.stages.bounds.checks import stations_in
-from tropocert.stages.bounds.domain import outside, outside_warnings
+from tropocert.stages.bounds.claims import record_end_s
+from tropocert.stages.bounds.domain import Outside, outside, outside_warnings
 from tropocert.stages.bounds.summary import summarise as summarise_paired
 from tropocert.stages.extremes.published import from_published
 from tropocert.stages.registry import STAGES, TESTED_BY, stage, with_needs
@@ -37,16 +40,21 @@ _WHOLE_DELAY_M = 3.0
 #: the largest residual. Centimetres taken for metres give over a hundred times.
 _ABSURD_M, _ABSURD_RATIO = 10.0, 50.0
 _NAMED_REVIEWS = 3
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
-def gate(study_file: StudyFile, against: Document, strict: bool, workspace: Workspace) -> Json:
+def gate(
+    study_file: StudyFile, against: Document, workspace: Workspace, *, strict: bool, fail_on_warning: bool
+) -> Json:
     """The outcome as plain JSON values. docs/ci.md describes them."""
     bounds = parse_bounds(against)
     published = _by_study_name(bounds["models"], study_file.study.model_names, against.name)
     testing = _testing_stages(published)
     # The risk check needs its own summaries alone, and not the stages that protection levels draw on.
     needed = {"protection", *with_needs(set(testing) - {"protection"})}
-    found = survey(study_file, tuple(name for name in STAGES if name in needed), workspace)
+    found = survey(
+        _parting_new_data(study_file, published), tuple(name for name in STAGES if name in needed), workspace
+    )
     network = found.network
     (screening, warnings), residuals = ledger(network), combine_residuals(network)
     checks: list[Check] = []
@@ -59,14 +67,19 @@ def gate(study_file: StudyFile, against: Document, strict: bool, workspace: Work
     checks.sort(key=lambda check: list(published).index(check.model or ""))
     if strict:
         checks.append(_reviews_check(screening))
-    verdict = overall_verdict(checks)
     warnings = warnings_of(checks) + found.warnings + warnings + residuals.warnings
     warnings += ["These bounds were made from simulated data."] if bounds.get("simulated") else []
     warnings += _warnings(published, network.models)
     beyond = outside(network, published)
-    warnings += outside_warnings(beyond, published)
+    # Data after the record is what a check is for, so it is no warning.
+    late, elsewhere = _sides(beyond, late=True), _sides(beyond, late=False)
+    warnings += outside_warnings(elsewhere, published)
     if screening["rows_excluded"]:
         warnings += _saved_by_screening(network, published, checks)
+    warnings = list(dict.fromkeys(warnings))
+    if fail_on_warning:
+        checks.append(_warnings_check(warnings))
+    verdict = overall_verdict(checks)
     outcome: Json = plain(
         {
             "format_version": FORMAT_VERSION,
@@ -77,7 +90,8 @@ def gate(study_file: StudyFile, against: Document, strict: bool, workspace: Work
             "ok": verdict == "pass" or (verdict == "insufficient_data" and not strict),
             "verdict": verdict,
             "checks": checks,
-            "warnings": list(dict.fromkeys(warnings)),
+            "warnings": warnings,
+            "notes": list(outside_warnings(late, published)),
             "outside_domain": beyond,
             "inputs": found.inputs,
             "stations": found.stations,
@@ -99,6 +113,27 @@ def _by_study_name(models: Published, names: Iterable[str], file: str) -> Publis
         cure = f"Add it to the study's models ({', '.join(known.values())}), or take it out of this file."
         raise InputError(cause, file, cure=cure)
     return {known[name.strip().lower()]: parts for name, parts in models.items()}
+
+
+def _parting_new_data(study_file: StudyFile, published: Published) -> StudyFile:
+    """The study, asking each station for a slice of the data after each bound's record."""
+    study, ends_s = study_file.study, {record_end_s(entry) for entry in published.values()}
+    ends = {_EPOCH + timedelta(seconds=end_s) for end_s in ends_s if end_s is not None}
+    bounds = study.bounds.model_copy(
+        update={"new_data_after": tuple(sorted(ends.union(study.bounds.new_data_after)))}
+    )
+    return replace(study_file, study=study.model_copy(update={"bounds": bounds}))
+
+
+def _sides(found: Outside, late: bool) -> Outside:
+    return {
+        model: {
+            key: own
+            for key, sides in stations.items()
+            if (own := [s for s in sides if (s == "after") == late])
+        }
+        for model, stations in found.items()
+    }
 
 
 def _testing_stages(published: Published) -> list[str]:
@@ -182,6 +217,13 @@ def _reviews_check(screening: Screening) -> Check:
         f"{counted(len(cases), 'open review')}: {', '.join(named)}{', …' if cases[_NAMED_REVIEWS:] else ''}"
     )
     return Check(*heading, value, "fail", station=cases[0]["station"])
+
+
+def _warnings_check(warnings: list[str]) -> Check:
+    heading = ("warnings.none", "warnings", "The check gives no warning", "no warning")
+    if not warnings:
+        return Check(*heading, "none", "pass")
+    return Check(*heading, f"{counted(len(warnings), 'warning')}, beginning with: {warnings[0]}", "fail")
 
 
 def _warnings(published: Published, models: Iterable[str]) -> list[str]:

@@ -35,6 +35,7 @@ class RecordBound(Closed):
 class StationBound(RecordBound):
     lat_deg: float
     effective_n: NotRequired[float]
+    covers_seasons: NotRequired[bool]
 
 
 class JointBound(Closed):
@@ -46,6 +47,21 @@ class JointBound(Closed):
     sigma_set_by: SetBy | None
     widened_m: float | None
     """How much of β is there only to hold a station with too few samples for a bound of its own."""
+    paper: NotRequired[Pair]
+    """The largest β with the largest σ of the stations' whole records, before any widening."""
+    widened_for: NotRequired[str | None]
+    """What made β larger than the paper's, as in "to keep the integrity risk in May at ABCD"."""
+
+
+class SliceDemand(Closed):
+    """What one kind of slice asks of the overall bound, at its σ."""
+
+    kind: SliceKind
+    criterion: Criterion
+    slices: int
+    least_beta_m: float
+    station: str
+    name: str
 
 
 class StationsAndOverall(Closed):
@@ -71,6 +87,8 @@ class GroupBound(JointBound):
     lat_max_deg: float
     stations: list[str]
     longest_record_days: int
+    uses_overall: NotRequired[bool]
+    """True if none of its stations covers the seasons, so that it publishes the overall bound."""
     constant_bias: ConstantBias
     constant_sigma: ConstantSigma
 
@@ -101,6 +119,7 @@ class TwoStep(Closed):
 class SampleSize(Closed):
     n: int
     longest_record_days: int
+    stations_covering_seasons: NotRequired[int]
     effective_n: float
     smallest_probability: float
     median_station_effective_n: float
@@ -125,6 +144,7 @@ class ModelPaired(Closed, total=False):
     overall: JointBound
     unscreened: StationsAndOverall
     groups: list[GroupBound]
+    slices: list[SliceDemand]
     years: list[YearBound]
     tradeoff: list[Pair]
     constant_bias: ConstantBias | None

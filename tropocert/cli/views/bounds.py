@@ -23,10 +23,16 @@ def _overall(document: Json) -> Table:
         overall, before = model["overall"], model["unscreened"]["overall"]
         origins = [overall["beta_set_by"], overall["sigma_set_by"]]
         set_by = [f"{origin['station']} {origin['epoch'][:10]}" if origin else "-" for origin in origins]
-        rows.append([name, number(overall["beta_m"]), number(overall["sigma_m"]), *set_by, _pair(before)])
-    header = ["Model", "β (m)", "σ (m)", "β set by", "σ set by", "Unscreened β, σ (m)"]
+        published = number(overall["beta_m"]), number(overall["sigma_m"])
+        rows.append(
+            [name, *published, *set_by, number(overall.get("paper", overall)["beta_m"]), _pair(before)]
+        )
+    header = ["Model", "β (m)", "σ (m)", "β set by", "σ set by", "Unwidened β (m)", "Unscreened β, σ (m)"]
     fewest = document["paired_bounds"]["fewest_samples"]
-    note = f"Minimum bias, rounded up. A model needs a station with {fewest} samples to get a bound."
+    note = (
+        "Minimum bias, rounded up, with β widened until it holds by year, by month and weighted by time. "
+        f"A model needs a station with {fewest} samples to get a bound."
+    )
     return Table("Overall paired bounds", header, rows, note)
 
 
@@ -34,7 +40,9 @@ def _groups(models: Json) -> Table:
     cells: dict[tuple[float, float], dict[str, str]] = {}
     for name, model in models.items():
         for group in model["groups"]:
-            cells.setdefault((group["lat_min_deg"], group["lat_max_deg"]), {})[name] = _pair(group)
+            cells.setdefault((group["lat_min_deg"], group["lat_max_deg"]), {})[name] = (
+                "overall" if group.get("uses_overall") else _pair(group)
+            )
     title = "Latitude groups: β, σ (m)"
     if len(cells) > _MOST_GROUPS:
         return Table(title, [], [], f"{counted(len(cells), 'group')}: use --json, or --out for a CSV table.")

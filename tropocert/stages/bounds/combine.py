@@ -7,56 +7,24 @@ from collections.abc import Iterable, Iterator, Mapping
 from importlib.resources import files
 from typing import cast
 
-from tropocert.analysis.paired import round_up
-from tropocert.analysis.paired_groups import latitude_groups, within
-from tropocert.analysis.paired_joint import Joint, constant_bias, constant_sigma, joint_bound, tradeoff
+from tropocert.analysis.coverage import SEASONS_RULE
+from tropocert.analysis.paired import PUBLISHED_DECIMALS, round_up
+from tropocert.analysis.paired_joint import constant_bias, constant_sigma, joint_bound, tradeoff
 from tropocert.evidence.checks import Check
 from tropocert.results.bounds import Group, ModelBounds, Overall
 from tropocert.results.document import ModelResults
 from tropocert.results.paired import GroupBound, JointBound, Lai2023, StationBound
-from tropocert.stages.base import Contribution, Earlier, Network, Publication, Published, Stage
+from tropocert.stages.base import Contribution, Earlier, Network, Stage, Widening
 from tropocert.stages.bounds import support
 from tropocert.stages.bounds.checks import ENVELOPE, screened_fits, test
-from tropocert.stages.bounds.domain import domains
+from tropocert.stages.bounds.fitting import covering
+from tropocert.stages.bounds.publishing import publish, with_origins
 from tropocert.stages.bounds.summary import FEWEST_SAMPLES, Fit, Screened, summarise
 from tropocert.stages.bounds.tables import by_year, record_bound, tables
 from tropocert.text import counted
 
-#: A record of fewer days may lack a whole season.
+#: For the templates of release 1.0.0, which judge the seasons by a count of days.
 _ALL_SEASONS_DAYS = 275
-
-
-def publish(network: Network, published: Published) -> Publication:
-    summaries = network.summaries(summarise)
-    models: dict[str, ModelBounds] = {}
-    for model in network.models:
-        fits = screened_fits(summaries, model)
-        if joint := joint_bound(fits):
-            models[model] = {"overall": _overall(network, joint), "groups": list(_groups(network, fits))}
-    for model, domain in domains(network).items():
-        if model in models:
-            models[model]["domain"] = domain
-    return Publication(models)
-
-
-def _overall(network: Network, joint: Joint) -> Overall:
-    return {
-        "beta_m": joint.beta_m,
-        "sigma_m": joint.sigma_m,
-        "beta_set_by": network.origin(*joint.beta_set_by),
-        "sigma_set_by": network.origin(*joint.sigma_set_by),
-    }
-
-
-def _groups(network: Network, fits: Mapping[str, Fit]) -> Iterator[Group]:
-    """Stations with a bound of their own form the groups; a shorter record joins the one that it lies in."""
-    settings, places = network.study.bounds, network.places
-    latitudes = [places[key].lat_deg for key, fit in fits.items() if fit.bound]
-    for south_deg, north_deg in latitude_groups(latitudes, settings.group_stations, settings.group_span_deg):
-        members = {key: fit for key, fit in fits.items() if within(places[key].lat_deg, south_deg, north_deg)}
-        if joint := joint_bound(members):
-            bound = _overall(network, joint)
-            yield {**bound, "lat_min_deg": south_deg, "lat_max_deg": north_deg, "stations": list(members)}
 
 
 def combine(network: Network, earlier: Earlier) -> Contribution:
@@ -74,14 +42,16 @@ def combine(network: Network, earlier: Earlier) -> Contribution:
         before = {key: part.unscreened for key, part in parts.items() if part.unscreened}
         fits, joint = screened_fits(summaries, model), joint_bound(before)
         entry = earlier.published.get(model)
-        document = own.models[model] = _network_results(network, entry, stations)
+        widenings = {one.group: one for one in earlier.widenings if one.model == model}
+        document = own.models[model] = _network_results(network, entry, stations, widenings)
         document["stations"] = _stations(network, fits, parts)
         document["unscreened"] = {
             "stations": _stations(network, before, parts),
-            "overall": _described(_overall(network, joint) if joint else None, before),
+            "overall": _described(with_origins(network, joint, joint.beta_set_by) if joint else None, before),
         }
         for key, station in stations.items():
             document["stations"][key]["effective_n"] = station.effective_n
+            document["stations"][key]["covers_seasons"] = station.slices.covers_seasons
         if entry:
             own.warnings += _warnings(model, document)
             own.findings.append(support.validation_finding(model, document["leave_one_year_out"]))
@@ -114,15 +84,38 @@ def _described(bound: Overall | None, fits: Mapping[str, Fit]) -> JointBound:
     }
 
 
+def _published(bound: Overall, fits: Mapping[str, Fit], widening: Widening | None) -> JointBound:
+    """With the paper's own value beside it."""
+    joint = joint_bound(fits)
+    assert joint is not None
+    return {
+        **_described(bound, fits),
+        "paper": {
+            "beta_m": round(joint.beta_m - joint.widened_m, PUBLISHED_DECIMALS),
+            "sigma_m": joint.sigma_m,
+        },
+        "widened_for": f"{widening.cause} at {widening.station}" if widening else None,
+    }
+
+
 def _network_results(
-    network: Network, entry: ModelBounds | None, stations: Mapping[str, Screened]
+    network: Network,
+    entry: ModelBounds | None,
+    stations: Mapping[str, Screened],
+    widenings: Mapping[int | None, Widening],
 ) -> ModelResults:
     settings = network.study.bounds
     fits = {key: station.fit for key, station in stations.items()}
     sigmas_m = [fit.bound.sigma_m for fit in fits.values() if fit.bound]
     return {
-        "overall": _described(entry["overall"] if entry else None, fits),
-        "groups": [_group(network, group, stations) for group in entry["groups"]] if entry else [],
+        "overall": _published(entry["overall"], fits, widenings.get(None))
+        if entry
+        else _described(None, fits),
+        "groups": [
+            _group(network, group, stations, widenings.get(row))
+            for row, group in enumerate(entry["groups"] if entry else [])
+        ],
+        "slices": support.slice_demands(stations, entry["overall"]["sigma_m"]) if entry else [],
         "years": [
             {"year": year, "stations": len(parts), "n": sum(f.n for f in parts.values()), **joint.columns()}
             for year, parts in by_year(stations).items()
@@ -137,7 +130,9 @@ def _network_results(
     }
 
 
-def _group(network: Network, group: Group, stations: Mapping[str, Screened]) -> GroupBound:
+def _group(
+    network: Network, group: Group, stations: Mapping[str, Screened], widening: Widening | None
+) -> GroupBound:
     settings = network.study.bounds
     members = {key: stations[key].fit for key in group["stations"]}
     return {
@@ -145,7 +140,8 @@ def _group(network: Network, group: Group, stations: Mapping[str, Screened]) -> 
         "lat_max_deg": group["lat_max_deg"],
         "stations": group["stations"],
         "longest_record_days": max(stations[key].days for key in members),
-        **_described(group, members),
+        "uses_overall": not covering({key: stations[key] for key in members}),
+        **_published(group, members, widening),
         "constant_bias": constant_bias(members, settings.constant_bias_m),
         "constant_sigma": constant_sigma(members, settings.constant_sigma_m),
     }
@@ -153,13 +149,26 @@ def _group(network: Network, group: Group, stations: Mapping[str, Screened]) -> 
 
 def _warnings(model: str, document: ModelResults) -> Iterator[str]:
     overall, groups, size = document["overall"], document["groups"], document["sample_size"]
-    too_brief = f"no station with {_ALL_SEASONS_DAYS} days of data, and may miss a season."
-    if size and size["longest_record_days"] < _ALL_SEASONS_DAYS:
-        yield f"The bounds rest on {too_brief}"
-    elif brief := sum(group["longest_record_days"] < _ALL_SEASONS_DAYS for group in groups):
-        yield f"The bounds of {counted(brief, 'latitude group')} rest on {too_brief}"
+    if size and not size["stations_covering_seasons"]:
+        yield (
+            "The bounds rest on no station that covers the seasons, so no check can pass. "
+            f"That takes {SEASONS_RULE}."
+        )
+    elif brief := sum(group["uses_overall"] for group in groups):
+        yield (
+            f"The overall bound stands in for {counted(brief, 'latitude group')} "
+            "with no station that covers the seasons."
+        )
+    if overall["widened_for"]:
+        yield (
+            f"{model}: the overall β was widened from {overall['paper']['beta_m']:.4f} m to "
+            f"{overall['beta_m']:.4f} m, {overall['widened_for']}."
+        )
+    groups = [group for group in groups if not group["uses_overall"]]
+    if widened := sum(bool(group["widened_for"]) for group in groups):
+        yield f"{model}: β of {counted(widened, 'group')} was widened to hold each slice of the record."
     short = f"with under {FEWEST_SAMPLES} samples"
-    if overall["widened_m"] and overall["beta_set_by"]:
+    if overall["widened_m"] and overall["beta_set_by"] and not overall["widened_for"]:
         yield (
             f"{model}: the overall β was widened by {overall['widened_m']:.4f} m to hold "
             f"{overall['beta_set_by']['station']}, a station {short}."

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import product
 from statistics import median
+from typing import get_args
+
+import numpy as np
 
 from tropocert.analysis.paired import round_up
 from tropocert.analysis.paired_joint import margins
 from tropocert.evidence.checks import Check
-from tropocert.results.paired import SampleSize, TwoStep, YearTrial
+from tropocert.results.paired import Criterion, SampleSize, SliceDemand, SliceKind, TwoStep, YearTrial
 from tropocert.stages.bounds.checks import ENVELOPE
+from tropocert.stages.bounds.fitting import covering
 from tropocert.stages.bounds.summary import FEWEST_SAMPLES, Screened
 from tropocert.text import counted
 from tropocert.times import iso
@@ -24,12 +29,38 @@ def sample_size(stations: Mapping[str, Screened]) -> SampleSize:
     return {
         "n": sum(station.fit.n for station in stations.values()),
         "longest_record_days": max(station.days for station in stations.values()),
+        "stations_covering_seasons": covering(stations),
         "effective_n": sum(sizes),
         "smallest_probability": 1 / (sum(sizes) + 1),
         "median_station_effective_n": median(sizes),
         "largest_station_effective_n": max(sizes),
         "station_smallest_probability": 1 / (max(sizes) + 1),
     }
+
+
+def slice_demands(stations: Mapping[str, Screened], sigma_m: float) -> list[SliceDemand]:
+    """For each kind of slice and criterion that the stations have, the least β at this σ."""
+    needed_m = {key: station.slices.least_betas_m(sigma_m) for key, station in stations.items()}
+    demands: list[SliceDemand] = []
+    for kind, criterion in product(get_args(SliceKind), get_args(Criterion)):
+        found = [
+            (key, int(row))
+            for key, one in stations.items()
+            for row in np.flatnonzero((one.slices.kind == kind) & (one.slices.criterion == criterion))
+        ]
+        if found:
+            key, row = max(found, key=lambda one: needed_m[one[0]][one[1]])
+            demands.append(
+                {
+                    "kind": kind,
+                    "criterion": criterion,
+                    "slices": len(found),
+                    "least_beta_m": round_up(max(0.0, needed_m[key][row])),
+                    "station": key,
+                    "name": stations[key].slices.name(row).strip(),
+                }
+            )
+    return demands
 
 
 def two_step_pair(station: Screened) -> tuple[float, float] | None:

@@ -64,10 +64,11 @@ def _station_row(settings: BoundsSettings, document: ModelResults, key: str, sta
     before = picked(document["unscreened"]["stations"][key], ("n", "beta_m", "sigma_m"))
     row = {"station": key, **document["stations"][key], "effective_n": station and station.effective_n}
     row |= {f"unscreened_{name}": value for name, value in before.items()}
+    seasons = {"covers_seasons": row.pop("covers_seasons", False)}
     names = ["beta_epoch", "sigma_epoch", "two_step_bias_m", "two_step_sigma_m"]
     names += ["sigma_at_constant_bias_m", "beta_at_constant_sigma_m"]
     if station is None or (two_step := two_step_pair(station)) is None:
-        return row | dict.fromkeys(names)
+        return row | dict.fromkeys(names) | seasons
     alone = {key: station.fit}
     values = [
         iso(station.fit.beta_time_s),
@@ -76,7 +77,7 @@ def _station_row(settings: BoundsSettings, document: ModelResults, key: str, sta
         constant_bias(alone, settings.constant_bias_m)["sigma_m"],
         constant_sigma(alone, settings.constant_sigma_m)["beta_m"],
     ]
-    return row | dict(zip(names, values, strict=True))
+    return row | dict(zip(names, values, strict=True)) | seasons
 
 
 def _group_row(group: GroupBound) -> Row:
@@ -86,4 +87,6 @@ def _group_row(group: GroupBound) -> Row:
     row["beta_at_constant_sigma_m"] = group["constant_sigma"]["beta_m"]
     for value, origin in (("beta", group["beta_set_by"]), ("sigma", group["sigma_set_by"])):
         row |= {f"{value}_{name}": text for name, text in (origin or {}).items()}
+    row |= {f"paper_{name}": value for name, value in group["paper"].items()}
+    row |= picked(group, ("widened_for", "uses_overall"))
     return row

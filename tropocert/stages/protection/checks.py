@@ -3,119 +3,84 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from tropocert.analysis.paired import round_up
-from tropocert.evidence.checks import Check, Verdict
-from tropocert.protection.risk import K_V, Assessment, Magnitudes, assess
+from tropocert.evidence.checks import Check, Verdict, stations_covered
+from tropocert.protection.risk import K_V, Assessment, assess
+from tropocert.protection.slice_limits import Limit
 from tropocert.results.base import Pair
-from tropocert.results.bounds import Group
 from tropocert.stages.base import Network, Published
-from tropocert.stages.bounds.checks import stations_in
-from tropocert.stages.bounds.summary import FEWEST_SAMPLES
-from tropocert.stages.protection.summary import screened, summarise
+from tropocert.stages.bounds.checks import Wording, checks
+from tropocert.stages.bounds.fitting import covering
+from tropocert.stages.bounds.summary import FEWEST_SAMPLES, Screened
 from tropocert.text import counted
 from tropocert.times import iso
 
 CRITERION = f"risk ≤ 2Q({K_V}) in every geometry and error budget, at every station"
-Stations = Mapping[str, Magnitudes]
-
-
-def in_group(network: Network, stations: Stations, group: Group) -> dict[str, Magnitudes]:
-    return {key: stations[key] for key in stations_in(group, network.places) if key in stations}
+Stations = Mapping[str, Screened]
+_CLAIM = "keeps the integrity risk"
 
 
 def test(network: Network, published: Published) -> list[Check]:
-    summaries = network.summaries(summarise)
-    checks = []
-    for model, parts in published.items():
-        stations = screened(summaries, model)
-        if overall := parts.get("overall"):
-            checks.append(
-                _check(model, "overall", _claim("The overall bound", overall), [(overall, stations)])
-            )
-        if groups := parts.get("groups"):
-            cases = [(group, in_group(network, stations, group)) for group in groups]
-            claim = "Each latitude group's bound keeps the integrity risk"
-            checks.append(_check(model, "groups", claim, cases))
-    return checks
+    return list(checks(network, published, Wording("risk", "protection", CRITERION, _CLAIM, _CLAIM, _breach)))
 
 
-def risk_finding(model: str, part: str, title: str, bound: Pair, stations: Stations) -> Check:
-    """The verdict on somebody else's bound."""
-    return _check(model, part, _claim(title, bound), [(bound, witnesses(bound, stations))])
+def _assessed(bound: Pair, stations: Stations) -> Assessment | None:
+    """On whole records."""
+    return assess({key: one.sizes for key, one in stations.items()}, bound["beta_m"], bound["sigma_m"])
+
+
+def verdict_of(found: Assessment, with_seasons: int) -> Verdict:
+    """A short record can break a bound, but cannot show that it holds."""
+    return "fail" if not found.passes else "pass" if with_seasons else "insufficient_data"
 
 
 def witnesses(bound: Pair, stations: Stations) -> Stations:
     """The records that can speak against somebody else's bound."""
-    return {
-        key: one
-        for key, one in stations.items()
-        if one.can_refute(bound["beta_m"], bound["sigma_m"], FEWEST_SAMPLES)
-    }
+    given = bound["beta_m"], bound["sigma_m"], FEWEST_SAMPLES
+    return {key: one for key, one in stations.items() if one.sizes.can_refute(*given)}
 
 
-def _claim(title: str, bound: Pair) -> str:
-    return f"{title} (β = {bound['beta_m']:g} m, σ = {bound['sigma_m']:g} m) keeps the integrity risk"
-
-
-def verdict_of(found: Assessment, stations: Stations) -> Verdict:
-    return "fail" if not found.passes else "pass" if _long_enough(stations) else "insufficient_data"
-
-
-def _long_enough(stations: Stations) -> bool:
-    """A short record can break a bound, but cannot show that it holds."""
-    return any(map(_is_long, stations.values()))
-
-
-def _is_long(sizes: Magnitudes) -> bool:
-    return bool(sizes.count.sum() >= FEWEST_SAMPLES)
-
-
-def _check(model: str, part: str, claim: str, cases: Sequence[tuple[Pair, Stations]]) -> Check:
-    heading = (f"{model}.{part}.risk", "protection", claim, CRITERION)
-    found = [
-        result for bound, stations in cases if (result := assess(stations, bound["beta_m"], bound["sigma_m"]))
-    ]
+def risk_finding(model: str, part: str, title: str, bound: Pair, stations: Stations) -> Check:
+    """The verdict on somebody else's bound, which makes no claim about the slices of a record."""
+    claim = f"{title} (β = {bound['beta_m']:g} m, σ = {bound['sigma_m']:g} m) {_CLAIM}"
+    heading, heard = (f"{model}.{part}.risk", "protection", claim, CRITERION), witnesses(bound, stations)
+    found = _assessed(bound, heard)
     if not found:
         reason = f"no station has {FEWEST_SAMPLES} samples"
         return Check(*heading, reason, "insufficient_data", margin_unit="factor", model=model)
-    least = min(found, key=lambda one: one.factor)
-    tested = {key: sizes for _, stations in cases for key, sizes in stations.items()}
-    count = counted(len(tested), "station")
-    verdict: Verdict
-    if not least.passes:
-        broken = {key for one in found for key in one.failing}
-        verdict, value = "fail", f"{_failure(least)}; broken at {len(broken):,} of {count}"
-    elif short := sum(not _long_enough(stations) for _, stations in cases):
-        where = f" in {short:,} of {len(cases):,} groups" if len(cases) > 1 else ""
-        verdict, value = (
-            "insufficient_data",
-            f"not broken, but no station has {FEWEST_SAMPLES} samples{where}",
-        )
-    else:
-        verdict, value = "pass", f"holds at {count}; least room at {least.station}"
+    verdict = verdict_of(found, covering(heard))
+    values = {
+        "pass": f"holds at {stations_covered(len(heard), len(stations))}; least room at {found.station}",
+        "fail": f"{_excess(found.station, found.worst_ratio, found.shortfall_m)}; "
+        f"broken at {len(found.failing):,} of {counted(len(heard), 'station')}",
+        "insufficient_data": "not broken, but no station covers the seasons",
+    }
     return Check(
         *heading,
-        value,
+        values[verdict],
         verdict,
-        margin=least.factor if math.isfinite(least.factor) else None,
+        margin=found.factor if math.isfinite(found.factor) else None,
         margin_unit="factor",
         model=model,
-        station=least.station,
+        station=found.station,
         # The risk belongs to a whole record. This is the epoch of its largest residual.
-        epoch=iso(least.time_s),
-        amount_m=None if least.passes else least.shortfall_m,
+        epoch=iso(found.time_s),
+        amount_m=None if found.passes else found.shortfall_m,
     )
 
 
-def _failure(least: Assessment) -> str:
-    ratio = least.worst_ratio
-    size = (
-        f"{ratio:,.0f} times"
-        if ratio >= 100
-        else f"{ratio:.3g} times"
-        if ratio >= 1.01
-        else "not provably under"
-    )
-    return f"the risk at {least.station} is {size} the allowed; β lacks {round_up(least.shortfall_m):.4f} m"
+def _breach(limit: Limit, bound: Pair, station: Screened) -> str:
+    """Only the whole record keeps the histogram that the ratio needs."""
+    whole = None if limit.name else _assessed(bound, {limit.station: station})
+    lack_m = limit.least_beta_m - bound["beta_m"]
+    return _excess(limit.station + limit.name, whole.worst_ratio if whole else None, lack_m)
+
+
+def _excess(where: str, ratio: float | None, lack_m: float) -> str:
+    size = "above"
+    if ratio is not None:
+        times = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.3g}"
+        size = f"{times} times" if ratio >= 1.01 else "not provably under"
+    return f"the risk at {where} is {size} the allowed; β lacks {round_up(lack_m):.4f} m"

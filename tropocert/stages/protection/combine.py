@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import astuple
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from tropocert.analysis.paired import round_up
 from tropocert.arrays import Floats, Json
 from tropocert.models.mops_mapping import ZENITH_SIGMA_M
 from tropocert.protection.levels import K_H
-from tropocert.protection.risk import K_V, allowed_risk, assess, risk, safe_beta_m
+from tropocert.protection.risk import K_V, Magnitudes, allowed_risk, assess, risk, safe_beta_m
+from tropocert.protection.slice_limits import has_tail, own_betas_m
 from tropocert.results.base import Pair
 from tropocert.results.bounds import Group
 from tropocert.results.bounds_extremes import Band
@@ -22,12 +24,14 @@ from tropocert.results.protection import (
     ProtectionLevels,
     RiskWidening,
 )
-from tropocert.stages.base import Contribution, Earlier, Network, Publication, Published, Row, Stage, Widening
+from tropocert.stages.base import Contribution, Earlier, Network, Row, Stage
+from tropocert.stages.bounds import summary as paired
+from tropocert.stages.bounds.fitting import FOR_RISK, covering
 from tropocert.stages.extremes.published import band_name, from_published
-from tropocert.stages.protection.checks import Stations, in_group, risk_finding, test, verdict_of, witnesses
+from tropocert.stages.protection.checks import Stations, risk_finding, test, verdict_of, witnesses
 from tropocert.stages.protection.geometry import MOST_ALMANACS, analyse_geometries, plan_of
 from tropocert.stages.protection.levels import LevelTables, pair
-from tropocert.stages.protection.summary import StationSizes, screened, summarise
+from tropocert.stages.protection.summary import summarise
 from tropocert.times import YEAR_DAYS, iso
 
 _TITLES = {
@@ -41,25 +45,7 @@ _TITLES = {
 }
 #: Other people's bounds, whose verdicts are findings.
 _JUDGED = {"lai2023": "Lai's bound", "mops": "The MOPS σ as an error common to all satellites"}
-_CAUSE = "to keep the integrity risk"
 _DRAWN_RHO = np.geomspace(0.1, 1000.0, 81)
-
-
-def publish(network: Network, published: Published) -> Publication:
-    """Raises any β that the scan cannot prove safe."""
-    summaries, widenings = network.summaries(summarise), []
-    for model, entry in published.items():
-        stations = screened(summaries, model)
-        cases: list[tuple[int | None, Pair, Stations]] = [(None, entry["overall"], stations)]
-        cases += [
-            (row, one, in_group(network, stations, one)) for row, one in enumerate(entry.get("groups", []))
-        ]
-        for group, bound, members in cases:
-            needed_m = {key: float(sizes.least_beta_m(bound["sigma_m"])) for key, sizes in members.items()}
-            station = max(needed_m, key=needed_m.__getitem__)
-            if (beta_m := safe_beta_m(bound["beta_m"], needed_m[station])) > bound["beta_m"]:
-                widenings.append(Widening(model, group, bound["beta_m"], beta_m, station, _CAUSE))
-    return Publication(widenings=widenings)
 
 
 def combine(network: Network, earlier: Earlier) -> Contribution:
@@ -78,20 +64,17 @@ def combine(network: Network, earlier: Earlier) -> Contribution:
     }
     plots: Json = geometries.plots | {"rho_per_m": _DRAWN_RHO.round(4), "models": {}}
     found = Contribution({"protection_levels": document}, plots=plots)
-    summaries, limits_m = network.summaries(summarise), document["alert_limits_m"]
+    summaries, unscreened = network.summaries(paired.summarise), network.summaries(summarise)
+    limits_m = document["alert_limits_m"]
     for model in network.models:
         protection = None
-        if stations := screened(summaries, model):
-            protection, plots["models"][model] = _analyse(network, earlier, model, summaries, levels)
+        if stations := paired.screened_stations(summaries, model):
+            before = {key: one[model] for key, one in unscreened.items() if model in one}
+            protection, plots["models"][model] = _analyse(earlier, model, stations, before, levels)
             found.findings += [
                 risk_finding(model, name, title, protection["bounds"][name], stations)
                 for name, title in _JUDGED.items()
                 if name in protection["bounds"]
-            ]
-            found.warnings += [
-                f"{model}: the {one['bound']} β was widened from {one['from_beta_m']:.4f} m to "
-                f"{one['beta_m']:.4f} m, {_CAUSE} at {one['station']}."
-                for one in protection["widened"]
             ]
             found.add_tables(model, _tables(protection, stations, limits_m))
         found.models[model] = {"protection": protection}
@@ -117,18 +100,14 @@ def _widened(earlier: Earlier, model: str) -> list[RiskWidening]:
             "beta_m": one.beta_m,
         }
         for one in earlier.widenings
-        if one.model == model
+        if one.model == model and one.cause.startswith(FOR_RISK)
     ]
 
 
 def _analyse(
-    network: Network,
-    earlier: Earlier,
-    model: str,
-    summaries: Mapping[str, Mapping[str, StationSizes]],
-    levels: LevelTables,
+    earlier: Earlier, model: str, stations: Stations, before: Mapping[str, Magnitudes], levels: LevelTables
 ) -> tuple[ModelProtection, Json]:
-    stations, published = screened(summaries, model), earlier.published.get(model)
+    published = earlier.published.get(model)
     best, tradeoff_lines = _best_on_curve(earlier.models[model]["tradeoff"], stations, levels)
     bands = published["extremes"]["bands"] if published and "extremes" in published else []
     bands = [band for band in bands if band["component"] == "total"]
@@ -143,14 +122,13 @@ def _analyse(
     # A band model answers only for its own band, where the extremes stage tests it.
     heard = {name: witnesses(bound, stations) for name, bound in bounds.items() if name in _JUDGED}
     trials = {
-        name: (bound, heard.get(name) or stations) for name, bound in bounds.items() if name != "widest_bcm"
-    }
-    before = {
-        key: sizes for key, one in summaries.items() if model in one and (sizes := one[model].unscreened)
+        name: (bound, _sizes(heard.get(name) or stations))
+        for name, bound in bounds.items()
+        if name != "widest_bcm"
     }
     if before and "overall" in bounds:
-        trials["unscreened"] = (bounds["overall"], stations | before)
-    risks = {name: _risk(*trial) for name, trial in trials.items()}
+        trials["unscreened"] = (bounds["overall"], _sizes(stations) | dict(before))
+    risks = {name: _risk(*trial, covering(stations)) for name, trial in trials.items()}
     for name, members in heard.items():
         if not members:
             risks[name]["verdict"] = "insufficient_data"
@@ -162,7 +140,7 @@ def _analyse(
         "groups": [
             {
                 "region": _latitudes(group),
-                **_risk(group, in_group(network, stations, group)),
+                **_group_risk(group, stations),
                 **levels.chosen(group),
             }
             for group in (published.get("groups", []) if published else [])
@@ -184,34 +162,47 @@ def _analyse(
 def _best_on_curve(
     curve: Sequence[Pair], stations: Stations, levels: LevelTables
 ) -> tuple[dict[str, BestPoint], Json | None]:
-    """By budget, the point with the least median VPL, after any β is raised to what the risk demands."""
+    """By budget, the point with a tail and the least median VPL, after each β is widened until it passes."""
     if not curve:
         return {}, None
     sigma_m = np.array([point["sigma_m"] for point in curve])
-    least_m = np.max([sizes.least_beta_m(sigma_m) for sizes in stations.values()], axis=0)
+    least_m = np.max([own_betas_m(one.slices, sigma_m).max(axis=1) for one in stations.values()], axis=0)
+    risk_m = np.max([one.sizes.least_beta_m(sigma_m) for one in stations.values()], axis=0)
     safe = [
         pair(safe_beta_m(point["beta_m"], needed_m), point["sigma_m"])
         for point, needed_m in zip(curve, least_m, strict=True)
     ]
     vpls_m = levels.median_vpls_m(safe)
-    best: dict[str, BestPoint] = {
-        budget: {**safe[int(vpl_m.argmin())], "vpl_median_m": float(vpl_m.min())}
-        for budget, vpl_m in vpls_m.items()
-    }
+    own = np.array([astuple(one.fit.bound) for one in stations.values() if one.fit.bound])
+    tailed = has_tail(np.array([point["beta_m"] for point in safe]), sigma_m, own[:, 0], own[:, 1], K_V)
+    best: dict[str, BestPoint] = {}
+    for budget, vpl_m in vpls_m.items() if tailed.any() else ():
+        row = int(np.where(tailed, vpl_m, np.inf).argmin())
+        best[budget] = {**safe[row], "vpl_median_m": float(vpl_m[row])}
     return best, {
         "sigma_m": sigma_m,
         "beta_m": [point["beta_m"] for point in safe],
-        "least_safe_beta_m": np.maximum(least_m, 0).round(5),
+        "least_safe_beta_m": np.maximum(risk_m, 0).round(5),
         "vpl_median_m": {budget: vpl_m.round(4) for budget, vpl_m in vpls_m.items()},
     }
 
 
-def _risk(bound: Pair, stations: Stations) -> BoundRisk:
+def _sizes(stations: Stations) -> dict[str, Magnitudes]:
+    return {key: station.sizes for key, station in stations.items()}
+
+
+def _group_risk(group: Group, stations: Stations) -> BoundRisk:
+    """A group with no station that covers the seasons has the overall bound, so any such station will do."""
+    return _risk(group, {key: stations[key].sizes for key in group["stations"]}, covering(stations))
+
+
+def _risk(bound: Pair, stations: Mapping[str, Magnitudes], with_seasons: int) -> BoundRisk:
+    """On whole records."""
     found = assess(stations, bound["beta_m"], bound["sigma_m"])
     assert found is not None
     return {
         **_pair(bound),
-        "verdict": verdict_of(found, stations),
+        "verdict": verdict_of(found, with_seasons),
         "factor": found.factor if np.isfinite(found.factor) else None,
         "station": found.station,
         "largest_m": found.largest_m,
@@ -248,7 +239,7 @@ def _tables(document: ModelProtection, stations: Stations, limits_m: Sequence[fl
             | {"epoch": iso(sizes.time_s), "factor": sizes.factor(bound["beta_m"], bound["sigma_m"])}
             for name, bound in document["bounds"].items()
             if name in ("overall", *_JUDGED)
-            for key, sizes in stations.items()
+            for key, sizes in _sizes(stations).items()
         ],
     }
     return {name: rows for name, rows in tables.items() if rows}
@@ -276,4 +267,4 @@ def _short(values: Floats) -> list[float]:
     return [float(f"{value:.4g}") for value in values]
 
 
-STAGE = Stage(summarise=summarise, publish=publish, combine=combine, test=test)
+STAGE = Stage(summarise=summarise, combine=combine, test=test)
