@@ -39,6 +39,7 @@ def test_an_archive_is_described_as_one_file(folder):
             "simulated": False,
         },
         **{"rows_read": 6, "rows_used": 5, "rows_set_aside": {"no delay value": 1}, "storms": 0, "notes": []},
+        **{"columns": [], "unused": []},
         **{"first_epoch": "2020-02-29T00:00:00Z", "last_epoch": "2020-02-29T00:10:00Z"},
     }
     assert (station["lon_deg"], station["interval_s"], station["repeated_epochs"]) == (90, 300, 2)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -145,7 +145,11 @@ class ReadOptions:
 class Limits:
     """Far above real data, and low enough that a runaway file is refused before it fills memory."""
 
-    file_mb: float = 1024
+    file_mb: float = 4096
     unpacked_mb: float = 1024
     archive_depth: int = 3
     archive_members: int = 200_000
+
+
+def unused_note(unused: Sequence[str]) -> str:
+    return f"Not used: {'; '.join(unused[:8])}{'; and more' * (len(unused) > 8)}."

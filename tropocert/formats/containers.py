@@ -25,6 +25,8 @@ OnError = Callable[[InputError], object]
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _TAR_BLOCK = 512
+#: A single read stops at 2 GB, and joining several would take twice the memory.
+_ONE_READ_BYTES = 1000 * MB
 _OPEN_FLAGS = os.O_RDONLY | getattr(os, "O_BINARY", 0) | getattr(os, "O_NONBLOCK", 0)
 _COMPANION = re.compile(r"(?i)(?:^|/)(?:__MACOSX/|(?:\.[^/.]|readme|licen[cs]e|md5sums|sha\d*sums)[^/]*$)")
 
@@ -50,6 +52,8 @@ def read_bytes(path: Path | str, name: str, limits: Limits) -> bytes:
                 raise InputError(f"this is {kind}, not a file", name)
             if status.st_size > limits.file_mb * MB:
                 raise _over(f"the file is larger than {limits.file_mb:g} MB", name, "file_mb")
+            if status.st_size > _ONE_READ_BYTES:
+                return io.FileIO(descriptor, closefd=False).readall()
             data = os.read(descriptor, status.st_size)
             while len(data) < status.st_size and (more := os.read(descriptor, status.st_size - len(data))):
                 data += more

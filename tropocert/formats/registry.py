@@ -69,13 +69,13 @@ class Identity(NamedTuple):
 READERS: dict[str, Reader] = {
     reader.FORMAT: reader
     for reader in (
+        table,
         *(sinex_tro, sinex, suominet, cost716, bernese_trp, gipsyx_tdp),
         *(pride_ztd, rtklib_stat, gamit_met, csrs_pos),
         *weather_readers.READERS,
         *reference_readers.READERS,
         *(bernese_crd, ngl_holdings, ellipsoidal_list, ghcnh_stations, pride_pos),
         almanac,
-        table,
     )
 }
 

@@ -18,7 +18,6 @@ _BINARY = {
     b"7z\xbc\xaf": ("a 7z archive", "Unpack it, or pack it as zip or tar.gz."),
     b"Rar!\x1a": ("a RAR archive", "Unpack it, or pack it as zip or tar.gz."),
     b"\x28\xb5\x2f\xfd": ("compressed with Zstandard", "Unpack it, or compress it with gzip."),
-    b"PAR1": ("a Parquet file", "Save it as CSV."),
     b"GRIB": ("a GRIB file", "Request ERA5 as NetCDF."),
 }
 #: By their first lines.

@@ -11,9 +11,9 @@ from functools import cached_property
 
 from tropocert.archives.catalogue import Archive, archive_of
 from tropocert.errors import InputError
-from tropocert.formats.base import Document, ReadOptions, Role, Site
+from tropocert.formats.base import Document, ReadOptions, Role, Site, unused_note
 from tropocert.formats.containers import unpack
-from tropocert.intake.ingest import Batch, Piece, Receipt, Stored, read_batch
+from tropocert.intake.ingest import MOST_UNUSED, Batch, Piece, Receipt, Stored, read_batch
 from tropocert.intake.site_lists import SiteLists
 from tropocert.results.inputs import SourceAccount
 from tropocert.runtime.cache import key_of
@@ -59,6 +59,7 @@ class SourceFiles:
         contents = [receipt.contents for _, receipt in self.batches]
         set_aside = sum((Counter(part.set_aside) for part in contents), self.set_aside)
         rows_read = sum(part.rows_read for part in contents)
+        unused = list(dict.fromkeys(item for part in contents for item in part.unused))[:MOST_UNUSED]
         return {
             "role": self.role,
             "name": self.source.label,
@@ -70,7 +71,9 @@ class SourceFiles:
             "rows_read": rows_read,
             "rows_used": rows_read - set_aside.total(),
             "rows_set_aside": dict(sorted(set_aside.items())),
-            "notes": list(dict.fromkeys(note for part in contents for note in part.notes)),
+            "notes": list(dict.fromkeys(note for part in contents for note in part.notes))
+            + [unused_note(unused)] * bool(unused),
+            "unused": unused,
         }
 
     @cached_property

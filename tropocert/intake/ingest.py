@@ -30,9 +30,12 @@ from tropocert.formats.base import (
 )
 from tropocert.formats.containers import read_bytes, unpack
 from tropocert.formats.fields import POSSIBLE_ZTD_M
+from tropocert.formats.tables.search import HOLDS
 from tropocert.intake.shards import Origin, Shard
 from tropocert.runtime.cache import Cache, key_of
 
+#: So many things that a source leaves unused are listed. Its files may each have a title of their own.
+MOST_UNUSED = 30
 _PARSE_AT_ONCE_BYTES = 12_000_000
 #: Daily solutions put a station a few millimetres from yesterday's place. Anything more is kept apart here.
 _SAME_DEG, _SAME_M = 0.002, 5.0
@@ -74,6 +77,8 @@ class Contents:
     rows_read: int = 0
     set_aside: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    #: Columns, sheets, lines and members that were passed over.
+    unused: list[str] = field(default_factory=list)
     simulated: bool = False
     #: (file, problem)
     broken: list[tuple[str, str]] = field(default_factory=list)
@@ -138,6 +143,7 @@ def _parse(batch: Batch, key: str, files: list[bytes | InputError], digests: lis
     set_aside: Counter[str] = Counter()
     storms: list[StormTrack] = []
     places: dict[str, list[list[tuple[Series, Origin]]]] = defaultdict(list)
+    unused: dict[str, None] = {}
     for origin, reading in _readings(batch, files, digests):
         name = origin.file + origin.member
         problem = reading if isinstance(reading, InputError) else _impossible_delays(reading, name)
@@ -147,11 +153,13 @@ def _parse(batch: Batch, key: str, files: list[bytes | InputError], digests: lis
         if reading.format not in contents.formats:
             contents.formats.append(reading.format)
         contents.notes += [note for note in reading.notes if note not in contents.notes]
+        if reading.unused:
+            unused |= dict.fromkeys(reading.unused)
         contents.rows_read += reading.rows_read
         contents.simulated |= reading.simulated
         if reading.set_aside:
             set_aside.update(reading.set_aside)
-        if batch.role in ("stations", "weather"):
+        if batch.role in ("stations", "weather") or not (reading.rows_read or reading.series):
             contents.sites += [(site, name) for site in reading.sites]
         if reading.almanac:
             contents.almanacs[name] = reading.almanac
@@ -160,6 +168,7 @@ def _parse(batch: Batch, key: str, files: list[bytes | InputError], digests: lis
             if len(series.time_s):
                 _place_of(series, places[series.station]).append((series, origin))
     contents.set_aside = dict(+set_aside)
+    contents.unused = list(unused)[:MOST_UNUSED]
     for segments in (segments for station in places.values() for segments in station):
         contents.pieces.append(_store(batch.cache, key_of(key, len(contents.pieces)), segments))
     if batch.role == "storms":
@@ -173,9 +182,19 @@ def _readings(
     origins: list[Origin] = []
     documents: list[Document] = []
     size = 0
+    served: set[str] = set()
+    passed_over: dict[str, tuple[Origin, Reading | InputError]] = {}
 
     def parsed() -> Iterator[tuple[Origin, Reading | InputError]]:
-        yield from zip(origins, registry.read_many(documents, batch.role, batch.options), strict=True)
+        readings = registry.read_many(documents, batch.role, batch.options)
+        for origin, document, reading in zip(origins, documents, readings, strict=True):
+            failed = origin.member and isinstance(reading, InputError)
+            if failed and (aside := _of_other_role(document, origin, batch)):
+                passed_over.setdefault(origin.file, (origin, reading))
+                yield origin, aside
+            else:
+                served.add(origin.file)
+                yield origin, reading
         origins.clear()
         documents.clear()
 
@@ -191,6 +210,23 @@ def _readings(
         for error in errors:
             yield Origin(name, _member(error.file or name, name), digest.hex()), error
     yield from parsed()
+    yield from (refusal for file, refusal in passed_over.items() if file not in served)
+
+
+def _of_other_role(document: Document, origin: Origin, batch: Batch) -> Reading | None:
+    """An archive may hold several kinds of file, as a folder may. Its list of stations always counts."""
+    # Without the source's settings, which are for its own kind of file.
+    plain = ReadOptions(height_kind=batch.options.height_kind)
+    try:
+        format_name, roles = registry.identify(document, plain)
+        if batch.role in roles or roles[0] not in HOLDS:
+            return None
+        if roles == ("stations",) and batch.role == "delay":
+            listed = registry.read(document, "stations", plain)
+            return Reading(format_name, sites=listed.sites, notes=listed.notes, unused=listed.unused)
+    except InputError:
+        return None
+    return Reading(format_name, unused=[f"the member '{origin.member[1:]}', which holds {HOLDS[roles[0]]}"])
 
 
 def _member(document_name: str, file: str) -> str:

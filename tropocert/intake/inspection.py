@@ -7,9 +7,10 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import ValidationError
 
 from tropocert.arrays import Floats, Ints, Json
@@ -139,10 +140,15 @@ def _entry(name: str, format_name: str, role: Role, readings: list[Reading]) -> 
         "rows_read": sum(reading.rows_read for reading in readings),
         "rows_used": sum(reading.rows_used for reading in readings),
         "rows_set_aside": dict(sum((reading.set_aside for reading in readings), Counter[str]())),
-        **_span(np.concatenate([np.empty(0, np.int64), *times_s])),
+        **_span(np.array([end for one in times_s if len(one) for end in (one.min(), one.max())])),
         "stations": stations,
         "storms": len(storms),
         "notes": list(dict.fromkeys(note for reading in readings for note in reading.notes)),
+        "columns": [
+            {"column": column, "read_as": read_as}
+            for column, read_as in dict.fromkeys(pair for reading in readings for pair in reading.columns)
+        ],
+        "unused": list(dict.fromkeys(item for reading in readings for item in reading.unused)),
     }
 
 
@@ -162,14 +168,17 @@ def _position(site: Site) -> Json:
 
 
 def _station(station: str, parts: list[Series], listed: list[Site]) -> Json:
-    """`listed` has the positions that other members of the archive give, perhaps each for a period."""
-    time_s = np.concatenate([part.time_s for part in parts])
-    steps_s = np.diff(np.unique(time_s))
-    then = site_on(listed, int(np.median(time_s))) if listed else None
-    site = next((part.site for part in parts if part.site), then)
+    """`listed` are the positions that another member of the archive gives."""
+    time_s = _joined([part.time_s for part in parts])
+    steps_s = np.diff(time_s)
+    if (steps_s <= 0).any():
+        steps_s = np.diff(np.sort(time_s))
+        steps_s = steps_s[steps_s > 0]
+    site = next((part.site for part in parts if part.site), None)
+    site = site or (site_on(listed, int(np.median(time_s))) if listed else None)
     names = dict.fromkeys(name for part in parts for name in part.columns)
     columns = {
-        name: np.concatenate([part.columns[name] for part in parts if name in part.columns]) for name in names
+        name: _joined([part.columns[name] for part in parts if name in part.columns]) for name in names
     }
     return {
         **(_position(site) if site else {}),
@@ -177,12 +186,16 @@ def _station(station: str, parts: list[Series], listed: list[Site]) -> Json:
         "rows": len(time_s),
         "repeated_epochs": len(time_s) - len(steps_s) - 1,
         **_span(time_s),
-        "interval_s": int(np.median(steps_s)) if len(steps_s) else None,
+        "interval_s": int(np.median(steps_s, overwrite_input=True)) if len(steps_s) else None,
         "values": {name: _range(values) for name, values in columns.items() if np.isfinite(values).any()},
     }
 
 
+def _joined(arrays: list[NDArray[Any]]) -> NDArray[Any]:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+
+
 def _range(values: Floats) -> Json:
     known = values[np.isfinite(values)]
-    statistics = {"min": known.min(), "median": np.median(known), "max": known.max()}
+    statistics = {"min": known.min(), "median": np.median(known, overwrite_input=True), "max": known.max()}
     return {"n": len(known), **{name: round(float(value), 6) for name, value in statistics.items()}}

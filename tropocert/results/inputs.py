@@ -18,6 +18,8 @@ class SourceAccount(Closed):
     rows_used: int
     rows_set_aside: dict[str, int]
     notes: list[str]
+    #: The columns, sheets, lines and members that were passed over.
+    unused: NotRequired[list[str]]
 
 
 class BrokenFile(Closed):

@@ -12,9 +12,9 @@ from typing import Literal
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, ReadOptions
 from tropocert.formats.decoding import refuse_garbled
-from tropocert.formats.tables.cells import SPACES, Grid, grids
-from tropocert.formats.tables.header import is_comment
+from tropocert.formats.tables.grid import SPACES, Grid, is_comment
 from tropocert.formats.tables.names import squeezed, station_code
+from tropocert.formats.tables.sheets import grids
 from tropocert.formats.tables.times import ORDERS, midnight_s, stamp, zone_offset_s
 from tropocert.times import DAY_S, iso, iso_date
 

@@ -351,13 +351,13 @@ def test_a_workbook_with_typed_cells():
     assert [row[1][11:16] for row in rows(read(workbook(a=table)))] == ["00:00", "06:00"]
 
 
-@ambiguity
-def test_two_sheets_with_tables_need_a_choice():
+def test_every_sheet_is_read_unless_one_is_chosen():
     book = workbook(
         **{name: [["station", "time", "ztd"], [name, "2020-01-01", 2.4]] for name in ("ABCD", "EFGH")}
     )
-    assert "Set `sheet`" in refusal(book)
-    assert rows(read(book, sheet="efgh"))[0][0] == "EFGH"
+    assert [row[0] for row in rows(read(book))] == ["ABCD", "EFGH"]
+    chosen = read(book, sheet="efgh")
+    assert ([row[0] for row in rows(chosen)], chosen.unused) == (["EFGH"], ["sheet 'ABCD'"])
     assert "no sheet 'EFGX'" in refusal(book, sheet="EFGX")
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.formats.samples import DELAYS, STATIONS, place, read, refusal, rows, workbook, zipped
+from tests.formats.samples import DELAYS, STATIONS, place, read, refusal, rows, workbook
 from tropocert import api
 from tropocert.errors import InputError
 from tropocert.study.argument import open_study
@@ -125,12 +125,6 @@ def test_a_folder_with_a_workbook_of_two_sheets_and_decisions(tmp_path):
     study = open_study(tmp_path).study
     assert study.reference[0].paths == study.stations[0].paths
     assert study.screening.decisions == "decisions.csv"
-
-
-def test_an_archive_of_delays_and_a_list_is_refused_for_what_it_is(tmp_path):
-    (tmp_path / "a.zip").write_bytes(zipped({"a.csv": STATIONS.encode(), "b.csv": DELAYS.encode()}))
-    with pytest.raises(InputError, match=r"a\.zip!a\.csv.*unpack it"):
-        api.residuals(tmp_path, jobs=1)
 
 
 def test_a_folder_with_two_decisions_files_is_refused(tmp_path):

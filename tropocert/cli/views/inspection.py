@@ -11,7 +11,7 @@ from tropocert.text import counted
 
 #: Beyond this many files of one kind, they are described together.
 _FILES_APART = 20
-_STATIONS_SHOWN = 12
+_STATIONS_SHOWN, _ITEMS_SHOWN = 12, 20
 #: The measure to show of a station, by the first of these that it has.
 _MEASURES = {
     "ztd_m": "delay (m)",
@@ -85,6 +85,11 @@ def _row(parts: list[Json], measure: str) -> list[str]:
     return row + ["-"] * bool(measure)
 
 
+def _listed(items: list[str]) -> str:
+    more = f"; and {len(items) - _ITEMS_SHOWN:,} more, which --json lists" * (len(items) > _ITEMS_SHOWN)
+    return "; ".join(items[:_ITEMS_SHOWN]) + more
+
+
 def _notes(entries: list[Json], stations: list[list[Json]]) -> Iterator[str]:
     if len(stations) > _STATIONS_SHOWN:
         yield f"... and {counted(len(stations) - _STATIONS_SHOWN, 'more station')}; --json lists them all."
@@ -95,6 +100,13 @@ def _notes(entries: list[Json], stations: list[list[Json]]) -> Iterator[str]:
         for reason in reasons
     )
     yield f"{counted(read, 'row')} read: {used:,} used{aside}."
+    if read and not used:
+        yield "NO ROW IS USED: a study gains nothing from this file."
+    columns = dict.fromkeys(f"{one['column']} is {one['read_as']}" for e in entries for one in e["columns"])
+    if columns:
+        yield f"Read: {_listed(list(columns))}."
+    if unused := list(dict.fromkeys(item for entry in entries for item in entry["unused"])):
+        yield f"Not used: {_listed(unused)}."
     if repeats := sum(part.get("repeated_epochs", 0) for parts in stations for part in parts):
         yield f"Repeated epochs: {repeats:,}. A study keeps one row of each."
     if unplaced := sum(not any("lat_deg" in part for part in parts) for parts in stations):

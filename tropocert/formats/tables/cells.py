@@ -1,115 +1,138 @@
-"""A delimited text file or a workbook as rows of cells, before anything is known of their meaning."""
+"""One column's cells: as text, or as the numbers or times that a library has already made of them."""
 
 from __future__ import annotations
 
-import csv
-import io
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
-from tropocert.errors import InputError
-from tropocert.formats.base import Document, ReadOptions
-from tropocert.formats.containers import is_workbook
-from tropocert.formats.decoding import decode
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-#: A line's number and its cells.
-Row = tuple[int, list[str]]
+from tropocert.arrays import Floats, Ints, Mask
+from tropocert.formats.tables.numbers import is_blank
 
-SPACES = " "
-#: In the order of trial: a comma is also a decimal mark, and a space also part of a time.
-_DELIMITERS = ("\t", ";", "|", ",", SPACES)
-_MAX_LINES, _MAX_LINE_LENGTH = 20_000_000, 1_000_000
-_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
-#: A quoted cell, or a word with the unit in brackets or the time of day that follows it.
-_WORD = re.compile(
-    r'"([^"]*)"|(\d[\d/.-]{5,9} \d\d?:\d\S*(?: [AP]M\b)?(?: UTC\b)?(?=\s|$)|\S+(?: [(\[][^)\]]{1,20}[)\]])?)'
-)
+#: Numbers go by their decimal mark. Times are seconds since 1970, on the table's own clock or in UTC.
+Kind = Literal["text", ".", ",", "time", "utc"]
+_SAMPLE = 200
 
 
 @dataclass(frozen=True)
-class Grid:
-    """One way to split a document into cells. Iterating gives the rows that are not empty."""
+class Cells:
+    """Readers work on `texts`, which are few in a large table, and `spread` the results over the rows."""
 
-    file: str
-    text: str = ""
-    delimiter: str = ""
-    sheet: str = ""
-    sheet_rows: tuple[Row, ...] = ()
-    #: Whether a date and the time after it make one cell, where spaces part the cells.
-    joins_times: bool = False
+    texts: list[str]
+    #: Each row's place in `texts`, or -1 where `parsed` has its value. None if each row has its own text.
+    codes: NDArray[np.signedinteger] | None = None
+    #: NaN for an empty cell, and for a row that has a text.
+    parsed: Floats | None = None
+    kind: Kind = "text"
 
-    @cached_property
-    def ended_lines(self) -> int:
-        return self.text.count("\n")
+    @classmethod
+    def of_values(cls, values: Floats, kind: Kind) -> Cells:
+        return cls([], np.broadcast_to(np.int8(-1), len(values)), values, kind)
 
-    def __iter__(self) -> Iterator[Row]:
-        if not self.delimiter:
-            return iter(self.sheet_rows)
-        return (
-            row
-            for row in (self._words() if self.delimiter == SPACES else self._cells())
-            if "".join(row[1]).strip()
+    @classmethod
+    def of_runs(cls, texts: Sequence[str], rows: Sequence[int] | Ints) -> Cells:
+        """Each text, repeated over its number of rows."""
+        return cls(list(texts), np.repeat(np.arange(len(texts), dtype=_index_type(len(texts))), rows))
+
+    @classmethod
+    def joined(cls, pieces: Sequence[Cells]) -> Cells:
+        if len(pieces) == 1:
+            return pieces[0]
+        texts = [text for piece in pieces for text in piece.texts]
+        kind: Kind = next((piece.kind for piece in pieces if piece.parsed is not None), "text")
+        codes = np.full(sum(map(len, pieces)), -1, _index_type(len(texts)))
+        parsed = None if kind == "text" else np.full(len(codes), np.nan)
+        row = known = 0
+        for piece in pieces:
+            if parsed is not None and piece.parsed is not None:
+                parsed[row : row + len(piece)] = piece.parsed
+            else:
+                codes[row : row + len(piece)] = piece.spread(np.arange(known, known + len(piece.texts)))
+            row, known = row + len(piece), known + len(piece.texts)
+        return cls(texts, codes, parsed, kind)
+
+    def __len__(self) -> int:
+        return len(self.texts if self.codes is None else self.codes)
+
+    def __getitem__(self, row: int) -> str:
+        code = row if self.codes is None else int(self.codes[row])
+        return self.texts[code] if code >= 0 or self.parsed is None else self._written(self.parsed[row])
+
+    def row_of(self, text: str) -> int:
+        at = self.texts.index(text)
+        return at if self.codes is None else int((self.codes == at).argmax())
+
+    def spread(self, by_text: ArrayLike, by_parsed: NDArray[Any] | None = None) -> NDArray[Any]:
+        """A value a row, from one a text. Other rows take theirs from `by_parsed`, or else from `parsed`."""
+        table = np.asarray(by_text)
+        if self.codes is None:
+            return table
+        if self.parsed is None:
+            return np.asarray(table[self.codes])
+        values, rows = self.parsed.copy() if by_parsed is None else by_parsed, np.flatnonzero(self.codes >= 0)
+        values[rows] = table[self.codes[rows]]
+        return values
+
+    def filled(self) -> Mask:
+        marks = {text for text in set(self.texts) if is_blank(text)}
+        by_text = np.array([text not in marks for text in self.texts], bool)
+        return self.spread(by_text, None if self.parsed is None else ~np.isnan(self.parsed))
+
+    def sample(self) -> list[str]:
+        """The first cells that are not blank."""
+        head = (
+            self.texts[:_SAMPLE] if self.codes is None else map(self.__getitem__, range(len(self))[:_SAMPLE])
+        )
+        found = [text for text in head if not is_blank(text)]
+        if len(found) < _SAMPLE / 2 and len(self) > _SAMPLE:
+            return [self[row] for row in np.flatnonzero(self.filled())[:_SAMPLE].tolist()]
+        return found
+
+    def take(self, rows: Ints) -> Cells:
+        """These rows, and a blank for each -1."""
+        codes = np.where(rows < 0, len(self.texts), rows if self.codes is None else self.codes[rows])
+        kept, known = np.unique(codes[codes >= 0]), [*self.texts, ""]
+        return replace(
+            self,
+            texts=[known[code] for code in kept.tolist()],
+            codes=np.where(codes < 0, -1, np.searchsorted(kept, codes)),
+            parsed=None if self.parsed is None else np.where(rows < 0, np.nan, self.parsed[rows]),
         )
 
-    def _lines(self) -> Iterator[str]:
-        """In pieces, since a StringIO of a whole file would take four bytes a character."""
-        start = 0
-        while start < len(self.text):
-            end = self.text.find("\n", start + 65_536) + 1 or len(self.text)
-            yield from io.StringIO(self.text[start:end])
-            start = end
+    def distinct(self) -> Cells:
+        """All as text, with no text twice, so that equal cells have equal codes."""
+        texts, codes = self.texts, self.codes
+        if self.parsed is not None and codes is not None:
+            values, index = np.unique(self.parsed[codes < 0], return_inverse=True)
+            codes = codes.astype(np.int64)
+            codes[codes < 0] = index + len(texts)
+            texts = texts + [self._written(value) for value in values.tolist()]
+        places = {text: at for at, text in enumerate(dict.fromkeys(texts))}
+        renumbered = np.array([places[text] for text in texts], _index_type(len(places)))
+        return Cells(list(places), renumbered if codes is None else renumbered[codes])
 
-    def _words(self) -> Iterator[Row]:
-        for at, line in enumerate(self._lines(), 1):
-            if '"' in line or "(" in line or "[" in line or self.joins_times:
-                yield at, [quoted or word for quoted, word in _WORD.findall(line)]
-            else:
-                yield at, line.split()
+    def ids(self) -> NDArray[np.signedinteger]:
+        """A number a row, the same for equal cells."""
+        cells = self.distinct()
+        return cells.spread(np.arange(len(cells.texts), dtype=_index_type(len(cells.texts))))
 
-    def _cells(self) -> Iterator[Row]:
-        # A quote in a comment must not open a cell.
-        lines = (line.replace('"', "") if line[0] == "#" else line for line in self._lines())
-        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
-        start = 1
-        try:
-            for cells in reader:
-                if reader.line_num > start and _swallows_rows(cells, self.delimiter):
-                    raise csv.Error("a quotation mark is not closed")
-                yield start, cells
-                start = reader.line_num + 1
-        except csv.Error as error:
-            cause = f"the row cannot be split into cells ({error})"
-            raise InputError(cause, self.file, start, "Look for a stray quotation mark.") from None
+    def _written(self, value: float) -> str:
+        if not abs(value) < 1e30:
+            return ""
+        if self.kind in ("time", "utc"):
+            text = str(np.datetime64(round(value), "s")).replace("T", " ")
+            return text + "Z" if self.kind == "utc" else text.removesuffix(" 00:00:00")
+        return number_text(float(value)).replace(".", self.kind)
 
 
-def _swallows_rows(cells: list[str], delimiter: str) -> bool:
-    """A cell may span lines, but not lines that have the look of the table's own rows."""
-    later_lines = (line for cell in cells for line in cell.split("\n")[1:])
-    return any(line.count(delimiter) >= max(1, len(cells) - 1) for line in later_lines)
+def number_text(value: float) -> str:
+    """The trailing zero keeps 1.067 from being read as a thousand and sixty-seven."""
+    text = repr(value)
+    return text + "0" if text[-4:-3] == "." and "e" not in text else text.removesuffix(".0")
 
 
-def grids(document: Document, options: ReadOptions) -> list[Grid]:
-    """Every plausible split, the likeliest first: one a sheet, or one a delimiter."""
-    if is_workbook(document.data):
-        from tropocert.formats.tables.workbook import sheets
-
-        return [
-            Grid(document.name, sheet=name, sheet_rows=rows) for name, rows in sheets(document, options.sheet)
-        ]
-    text = decode(document, options.encoding)
-    _check_size(text, document.name)
-    if (declared := _DECLARED.match(text)) and declared[1] in _DELIMITERS:
-        return [Grid(document.name, text[declared.end() - 1 :], declared[1])]
-    start = text[:100_000]
-    return [Grid(document.name, text, mark) for mark in _DELIMITERS if mark in start or mark == SPACES]
-
-
-def _check_size(text: str, file: str) -> None:
-    if text.count("\n") > _MAX_LINES:
-        raise InputError(f"the table has more than {_MAX_LINES:,} lines", file, cure="Split it by station.")
-    for start in range(0, len(text) - _MAX_LINE_LENGTH, _MAX_LINE_LENGTH):
-        if text.find("\n", start, start + _MAX_LINE_LENGTH) < 0:
-            cause = f"a line is longer than {_MAX_LINE_LENGTH:,} characters, so this is no table"
-            raise InputError(cause, file, text.count("\n", 0, start) + 1, "Leave the file out.")
+def _index_type(count: int) -> type[np.signedinteger]:
+    return np.int16 if count < 2**15 else np.int32

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from tropocert.errors import InputError
 from tropocert.formats.base import HeightKind, Role
 from tropocert.formats.fields import HEIGHTS_M
 from tropocert.formats.tables.body import Body
+from tropocert.formats.tables.looks import as_numbers
 from tropocert.formats.tables.names import height_kind_in, squeezed
 from tropocert.formats.tables.numbers import is_blank, plain
 from tropocert.formats.tables.units import converted, stated_unit
@@ -21,14 +23,17 @@ _ANGLE = re.compile(
     rf"([-+nsew]?) ?{_PART}(?:[°º˚d: ] *(?:{_PART}(?:['′’m: ] *(?:{_PART}(?:[\"″”]|'')?)?)?)?)? *([nsew]?)"
 )
 _ANGLE_CURE = "Write it like -31.9729, 31.9729 S or 31°58'22\" S."
-_MINUTES = re.compile(r"(?:lat|latitude|lon|long|longitude)(?:m|min|minutes?)")
 #: The column that may hold each angle's hemisphere, and the positive and the negative one.
 _HEMISPHERES = {"lat": ("north_south", "north", "south"), "lon": ("east_west", "east", "west")}
+_GEOGRAPHIC = ("lat", "lon", "height")
+#: O is east in German, and west in Spanish, French and Portuguese.
+_MEANING_OF_O = {"lange": "e", "laenge": "e", "langengrad": "e", "longitud": "w"}
 _NO_HEIGHT_M = (-999.0, -999.9, -9999.0, -9999.9, 9999.0, -99999.0)
 
 
 def positions(body: Body, role: Role) -> tuple[Floats, HeightKind] | None:
     """Latitude, longitude and height, a row each, with NaN for none. None if no columns give them."""
+    _adopt_stated(body, role)
     have = body.columns.keys()
     geographic = have >= {"lat", "lon", "height"}
     if have >= {"x", "y", "z"} and ((found := _geocentric(body, not geographic)) is not None):
@@ -50,9 +55,18 @@ def positions(body: Body, role: Role) -> tuple[Floats, HeightKind] | None:
     ):
         if (wrong := (table[:, at] < low) | (table[:, at] > high)).any():
             row = int(wrong.argmax())
-            raise body.error(f"{body.cells[name][row][:30]} in {body.label(name)} is impossible", row, cure)
+            raise body.error(f"{body.column(name)[row][:30]} in {body.label(name)} is impossible", row, cure)
     table[(table[:, 0] == 0) & (table[:, 1] == 0)] = np.nan
     return table, kind
+
+
+def _adopt_stated(body: Body, role: Role) -> None:
+    """A position above the header counts if it is whole, and its kind of height is beyond doubt."""
+    known = role == "weather" or any(height_kind_in(key) for key, _ in body.said.said.get("height", ()))
+    unplaced = body.columns.keys().isdisjoint(_GEOGRAPHIC) and "station" not in body.columns
+    if known and unplaced and all(len(body.said.values(name)) == 1 for name in _GEOGRAPHIC):
+        for name in _GEOGRAPHIC:
+            body.adopt(name, inherited=False)
 
 
 def _geocentric(body: Body, required: bool) -> Floats | None:
@@ -103,18 +117,19 @@ def _height_kind(body: Body, role: Role) -> HeightKind:
 
 def _signed(body: Body, quantity: str) -> Floats:
     """In degrees north or east. The heading, or a column of its own, may give the hemisphere."""
-    following = "".join(body.header.cells[body.columns[quantity].at + 1 :][:1])
-    if _MINUTES.fullmatch(squeezed(following)):
-        cause = f"the minutes of {body.label(quantity)} stand in another column, '{following[:40]}'"
-        raise body.error(cause, None, _ANGLE_CURE)
     letters, positive, negative = _HEMISPHERES[quantity]
     sides = {positive: 1, positive[0]: 1, negative: -1, negative[0]: -1}
     in_heading = sides.get(re.sub("^deg(?:rees)?", "", squeezed(body.columns[quantity].unit or "")))
     unit = "deg" if in_heading else stated_unit(body, quantity) or "deg"
     angles = converted(_angles(body, quantity, positive[0] + negative[0]), quantity, unit)
+    _check_whole(body, quantity, angles)
     if letters in body.columns:
-        signs = np.array([sides.get(squeezed(cell), 0) for cell in body.cells[letters]])
+        cells = body.texts(letters)
+        signs = cells.spread([sides.get(_letter(body, squeezed(cell)), 0) for cell in cells.texts])
         if signs.any():
+            if (wrong := (signs == 0) & cells.filled()).any():
+                cause = f"'{cells[int(wrong.argmax())][:20]}' in {body.label(letters)} is no hemisphere"
+                raise body.error(cause, int(wrong.argmax()), f"Write {positive} or {negative}.")
             return np.where(signs, np.abs(angles) * signs, angles)
     if in_heading != -1:
         return angles
@@ -124,16 +139,33 @@ def _signed(body: Body, quantity: str) -> Floats:
     return -angles
 
 
+def _check_whole(body: Body, quantity: str, degrees: Floats) -> None:
+    """Whole degrees before an unknown column of numbers under 60 have lost their minutes."""
+    at = body.columns[quantity].at + 1
+    known = {column.at for name, column in body.columns.items() if name not in ("minute", "second")}
+    if 0 < at < len(body.block.columns) and at not in known and not (degrees % 1 > 0).any():
+        minutes = as_numbers(body.block.columns[at].sample())
+        if len(minutes) and minutes.min() >= 0 and 0 < minutes.max() < 60:
+            cause = f"the minutes of {body.label(quantity)} stand in another column, '{body.heading(at)}'"
+            raise body.error(cause, None, f"Join degrees, minutes and seconds in one cell. {_ANGLE_CURE}")
+
+
+def _letter(body: Body, text: str) -> str:
+    """With an O replaced, where the language of the longitude's heading says by what."""
+    word = squeezed(re.split(r"[\s_(\[]", body.columns["lon"].heading)[0])
+    return re.sub(r"^o|o$", _MEANING_OF_O.get(word, "o"), text.lower())
+
+
 def _angles(body: Body, quantity: str, hemispheres: str) -> Floats:
-    try:
+    with suppress(InputError):
         return body.numbers(quantity)
-    except InputError:
-        values = [_degrees(cell, hemispheres) for cell in body.cells[quantity]]
+    cells = body.column(quantity)
+    values = [_degrees(_letter(body, cell), hemispheres) for cell in cells.texts]
     if None in values:
-        row = values.index(None)
-        cause = f"'{body.cells[quantity][row][:30]}' in {body.label(quantity)} is not an angle"
-        raise body.error(cause, row, _ANGLE_CURE)
-    return np.array(values, float)
+        cell = cells.texts[values.index(None)]
+        cause = f"'{cell[:30]}' in {body.label(quantity)} is not an angle"
+        raise body.error(cause, cells.row_of(cell), _ANGLE_CURE)
+    return cells.spread(np.array(values, float))
 
 
 def _degrees(cell: str, hemispheres: str) -> float | None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from tropocert.arrays import Floats
 from tropocert.errors import InputError
+from tropocert.formats.tables.grid import Grid
 from tropocert.formats.tables.looks import CLOCK, as_delays_m, as_numbers, like_codes, like_dates
 
 _ROWS_SHOWN = 3
@@ -46,7 +47,7 @@ class NoHeader(InputError):
     proposal: Proposal
 
 
-def no_header(file: str, rows: Sequence[list[str]]) -> NoHeader:
+def no_header(grid: Grid, rows: Sequence[list[str]]) -> NoHeader:
     """The cause is the same for every such file, so that a report can give it once."""
     found = Proposal(proposed_columns(rows), tuple(" | ".join(cells)[:150] for cells in rows[:_ROWS_SHOWN]))
     if found.columns:
@@ -55,7 +56,8 @@ def no_header(file: str, rows: Sequence[list[str]]) -> NoHeader:
         advice = "Its values do not show which column is which. Set `columns` by position from 1, with keys"
         advice += " such as time and ztd, time and pressure, or station, lat, lon and height."
     shown = "".join(f"\n    {row}" for row in found.rows)
-    error = NoHeader("the table has no header with known names", file, cure=f"It starts:{shown}\n  {advice}")
+    plain = grid.error("the table has no header with known names", None, f"It starts:{shown}\n  {advice}")
+    error = NoHeader(*plain.args)
     error.proposal = found
     return error
 

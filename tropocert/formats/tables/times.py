@@ -23,6 +23,7 @@ _CLOCK = re.compile(
     r"(?:^|(?<=[\st_,-]))(?P<h>\d\d?)[:h](?P<min>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?"
     rf"\s*(?P<half>[ap]\.? ?m\b\.?)?{_ZONE}$"
 )
+_USUAL = re.compile(r"([\d./-]{6,10} )([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _DOTTED_CLOCK = re.compile(r"(?<= )(\d\d?)\.(\d\d)(?:\.(\d\d))?$")
 _COMPACT = re.compile(r"((?:19|20)\d{6})[t _]?(\d\d)(\d\d)?(\d\d)?(z|[-+]\d{4})?")
 _SPACED = re.compile(r"(\d{4}([- /])\d\d?\2\d\d?)[ t](\d\d?)(?: (\d\d?)(?: (\d\d?)(?:\.0*)?)?)?")
@@ -53,6 +54,8 @@ def month_of(name: str) -> int:
 
 
 def stamp(cell: str) -> Stamp:
+    if match := _USUAL.fullmatch(cell):
+        return Stamp(match[1], int(match[2]) * 3600 + int(match[3]) * 60 + int(match[4] or 0), None)
     text = " ".join(cell[:80].lower().strip("'=\"").split())
     if match := _SINEX.fullmatch(text):
         if int(match[3]) > 86_400:
@@ -87,7 +90,9 @@ def stamp(cell: str) -> Stamp:
 
 def zone_offset_s(zone: str) -> int | None:
     """Of 'UTC', 'UTC+2' or '-03:30'. None for words that do not settle an offset."""
-    match = re.fullmatch(_ZONE, zone.strip().lower())
+    if hours := re.fullmatch(r"(?i)(?:utc|gmt)? ?([-+]\d\d?\.(?:0|5|75))", zone.strip()):
+        return round(float(hours[1]) * 3600)
+    match = re.fullmatch(_ZONE, re.sub(r"(?<=[-+−]) ", "", zone.strip().lower()))
     if not match or match["zone"] not in _UTC_NAMES:
         return None
     return _signed_s(match) if match["sign"] else 0

@@ -6,7 +6,8 @@ import numpy as np
 
 from tropocert.arrays import Floats
 from tropocert.formats.tables.body import Body
-from tropocert.formats.tables.names import UNITS, recognise, squeezed
+from tropocert.formats.tables.names import recognise, squeezed
+from tropocert.formats.tables.vocabulary import UNITS
 
 _DELAYS = ("ztd", "sigma", "zhd", "zwd")
 #: Not centimetres, which a wet delay in millimetres could pass for.
@@ -60,7 +61,7 @@ def unit_of(body: Body, quantity: str, values: Floats) -> str:
     known = values[np.isfinite(values)]
     if not len(known):
         return next(iter(UNITS[quantity]))
-    median = float(np.median(known))
+    median = float(np.median(known, overwrite_input=True))
     for unit, (low, high) in _RANGES.get(quantity, {}).items():
         if low <= median <= high:
             body.notes.append(f"The unit of {quantity} is not stated. Its magnitude shows it to be {unit}.")
@@ -74,6 +75,8 @@ def unit_of(body: Body, quantity: str, values: Floats) -> str:
 def converted(values: Floats, quantity: str, unit: str) -> Floats:
     """To metres, degrees, hPa, °C, per cent, mm of rain or m/s."""
     factor, offset = UNITS[quantity][unit]
+    if (factor, offset) == (1, 0):
+        return values
     # Dividing by 1000 gives the very number that a file in metres holds, where multiplying by 0.001 may not.
     return values / round(1 / factor) if factor in (0.01, 0.001) else values * factor + offset
 

@@ -14,18 +14,18 @@ from tropocert.errors import InputError
 from tropocert.formats.base import Document
 from tropocert.formats.compression import MB
 from tropocert.formats.containers import zip_member
+from tropocert.formats.tables.cells import number_text
+from tropocert.formats.tables.grid import Grid, Row
 from tropocert.text import suggestion
 
 #: A workbook's XML takes many times its size in memory, so these are far below the limits of other files.
 _SHEETS_MB, _OTHER_PARTS_MB = 200, 20
-_MAX_ROWS, _MAX_COLUMNS = 1_048_576, 256
+_MAX_ROWS, _MAX_COLUMNS = 1_048_576, 2000
 _SAVE_AS_CSV = "Save the sheet as CSV."
 
-_Rows = tuple[tuple[int, list[str]], ...]
 
-
-def sheets(document: Document, wanted: str | None) -> list[tuple[str, _Rows]]:
-    """The wanted sheet, or else all visible ones, each with its rows that are not empty."""
+def sheets(document: Document, wanted: str | None) -> list[Grid]:
+    """All sheets. Those that are hidden, or are not the wanted one, are marked and left unread."""
     try:
         with warnings.catch_warnings(action="ignore"):
             _check_size(document.data)
@@ -40,7 +40,12 @@ def sheets(document: Document, wanted: str | None) -> list[tuple[str, _Rows]]:
             if not chosen:
                 cure = f"Check `sheet`. {suggestion(wanted or '', book.sheetnames)}"
                 raise InputError(f"the workbook has no sheet '{wanted or ''}'", cure=cure)
-            return [(sheet.title, _rows(sheet)) for sheet in chosen]
+            return [
+                Grid(document.name, sheet=sheet.title, sheet_rows=_rows(sheet))
+                if sheet in chosen
+                else Grid(document.name, sheet=sheet.title, hidden=True)
+                for sheet in book.worksheets
+            ]
     except InputError as error:
         raise InputError(error.cause, document.name, cure=error.cure) from None
     except Exception:  # openpyxl lets through whatever its XML parsers and type checks raise
@@ -68,12 +73,14 @@ def _has_short_rows(xml: bytes) -> bool:
     return all(xml.find(b"row>", at, at + MB) >= 0 for at in range(0, len(xml) - 2 * MB, MB))
 
 
-def _rows(sheet: Any) -> _Rows:
+def _rows(sheet: Any) -> tuple[Row, ...]:
     sheet.reset_dimensions()
     rows = []
     for at, values in enumerate(sheet.iter_rows(values_only=True), 1):
         if at > _MAX_ROWS:
             raise InputError(f"a sheet has more than {_MAX_ROWS:,} rows", cure=_SAVE_AS_CSV)
+        if any(value is not None for value in values[_MAX_COLUMNS:]):
+            raise InputError(f"a sheet has more than {_MAX_COLUMNS:,} columns", cure=_SAVE_AS_CSV)
         cells = [_text(value) for value in values[:_MAX_COLUMNS]]
         while cells and not cells[-1].strip():
             cells.pop()
@@ -84,9 +91,7 @@ def _rows(sheet: Any) -> _Rows:
 
 def _text(value: object) -> str:
     if isinstance(value, float):
-        # The trailing zero keeps 1.067 from being read as a thousand and sixty-seven.
-        text = repr(value)
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text.removesuffix(".0")
+        return number_text(value)
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return str(value.date())
     return "" if value is None else str(value)
