@@ -79,3 +79,13 @@ def test_the_report_never_replaces_another_file(folder):
     assert (folder / "wide.json").read_bytes() == before
     with pytest.raises(InputError, match="cannot be written"):
         check("wide.json", "--junit", "delays")
+
+
+@pytest.mark.requirement("PRO-13")
+def test_a_warning_sets_the_exit_status_only_on_request(folder):
+    """The one warning is that screening is switched off."""
+    asked = check("wide.json", "--fail-on-warning")
+    assert (check("wide.json").exit_code, asked.exit_code) == (0, 1)
+    assert "FAILED warnings.none: 1 warning" in asked.stdout
+    for flags, status in (([], 0), (["--fail-on-warning"], 1)):
+        assert CliRunner().invoke(app, ["bound", "study.toml", "-j1", *flags]).exit_code == status

@@ -10,7 +10,16 @@ from typing import TYPE_CHECKING, Annotated, cast
 import typer
 
 from tropocert.cli import console, options
-from tropocert.cli.options import AsJson, Cache, Jobs, NoCache, Scheduler, SetAsideBroken, StudyOrData
+from tropocert.cli.options import (
+    AsJson,
+    Cache,
+    FailOnWarning,
+    Jobs,
+    NoCache,
+    Scheduler,
+    SetAsideBroken,
+    StudyOrData,
+)
 
 if TYPE_CHECKING:
     from tropocert.arrays import Json
@@ -37,6 +46,7 @@ def run(
     no_dossier: Annotated[
         bool, typer.Option("--no-dossier", help="Store the results only; `report` can render them later.")
     ] = False,
+    fail_on_warning: FailOnWarning = False,
     set_aside_broken: SetAsideBroken = False,
     as_json: AsJson = False,
     jobs: Jobs = None,
@@ -49,7 +59,13 @@ def run(
 
     with options.running(jobs, scheduler, cache, no_cache, set_aside_broken) as how:
         document = (api.analyse if no_dossier else api.run)(study or (), out=out, **how)
-    _show(document, "summary", as_json, f"Wrote {out / ('results.json' if no_dossier else 'dossier.pdf')}")
+    _show(
+        document,
+        "summary",
+        as_json,
+        f"Wrote {out / ('results.json' if no_dossier else 'dossier.pdf')}",
+        fail_on_warning,
+    )
 
 
 def report(
@@ -104,6 +120,7 @@ def stage_command(name: str, stage: str) -> Callable[..., None]:
     def command(
         study: StudyOrData,
         out: _Store = None,
+        fail_on_warning: FailOnWarning = False,
         set_aside_broken: SetAsideBroken = False,
         as_json: AsJson = False,
         jobs: Jobs = None,
@@ -115,12 +132,12 @@ def stage_command(name: str, stage: str) -> Callable[..., None]:
 
         with options.running(jobs, scheduler, cache, no_cache, set_aside_broken) as how:
             document = getattr(api, name)(study, out=out, **how)
-        _show(document, stage, as_json, f"Wrote {out / 'results.json'}" if out else "")
+        _show(document, stage, as_json, f"Wrote {out / 'results.json'}" if out else "", fail_on_warning)
 
     return command
 
 
-def _show(results: Results, view: str, as_json: bool, closing: str) -> None:
+def _show(results: Results, view: str, as_json: bool, closing: str, fail_on_warning: bool = False) -> None:
     from tropocert.cli.views import summary
 
     document = cast("Json", results)
@@ -138,5 +155,8 @@ def _show(results: Results, view: str, as_json: bool, closing: str) -> None:
         console.show_tables(import_module(f"tropocert.cli.views.{view}").tables(document))
         for line in filter(None, [*summary.verdict(document), closing]):
             console.say(line)
+    if fail_on_warning and warnings:
+        console.warn("--fail-on-warning turns these warnings into exit status 1.", "note")
+        raise typer.Exit(1)
     if document["verdict"] == "fail":
         raise typer.Exit(1)

@@ -7,6 +7,7 @@ from tropocert.cli.views.table import Table, number
 from tropocert.text import counted
 
 _MOST_GROUPS = 30
+_GROUPS_NOTE = "In brackets, β before widening. “overall”: no station of the group covers the seasons."
 
 
 def tables(document: Json) -> list[Table]:
@@ -40,9 +41,7 @@ def _groups(models: Json) -> Table:
     cells: dict[tuple[float, float], dict[str, str]] = {}
     for name, model in models.items():
         for group in model["groups"]:
-            cells.setdefault((group["lat_min_deg"], group["lat_max_deg"]), {})[name] = (
-                "overall" if group.get("uses_overall") else _pair(group)
-            )
+            cells.setdefault((group["lat_min_deg"], group["lat_max_deg"]), {})[name] = _group(group)
     title = "Latitude groups: β, σ (m)"
     if len(cells) > _MOST_GROUPS:
         return Table(title, [], [], f"{counted(len(cells), 'group')}: use --json, or --out for a CSV table.")
@@ -50,7 +49,13 @@ def _groups(models: Json) -> Table:
         [f"{south:.2f} to {north:.2f}", *(pairs.get(name, "-") for name in models)]
         for (south, north), pairs in sorted(cells.items())
     ]
-    return Table(title, ["Latitude (°)", *models], rows)
+    return Table(title, ["Latitude (°)", *models], rows, _GROUPS_NOTE)
+
+
+def _group(group: Json) -> str:
+    if group["uses_overall"]:
+        return "overall"
+    return _pair(group) + (f" ({number(group['paper']['beta_m'])})" if group["widened_for"] else "")
 
 
 def _other_solutions(models: Json) -> Table:

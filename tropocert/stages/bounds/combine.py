@@ -165,8 +165,6 @@ def _warnings(model: str, document: ModelResults) -> Iterator[str]:
             f"{overall['beta_m']:.4f} m, {overall['widened_for']}."
         )
     groups = [group for group in groups if not group["uses_overall"]]
-    if widened := sum(bool(group["widened_for"]) for group in groups):
-        yield f"{model}: β of {counted(widened, 'group')} was widened to hold each slice of the record."
     short = f"with under {FEWEST_SAMPLES} samples"
     if overall["widened_m"] and overall["beta_set_by"] and not overall["widened_for"]:
         yield (
