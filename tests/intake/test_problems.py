@@ -51,11 +51,16 @@ def follow(report, given):
     for step in re.split(r"(?m)^  \d+\. ", report.partition("To mend this:\n")[2].partition("\n\n")[0])[1:]:
         words, *lines = [line.strip() for line in step.strip().splitlines()]
         text = "\n".join([*lines, ""])
+        if match := re.match(r"Put \[brackets\] around the value of `(\w+)`.* in (.*?)[,:]", words):
+            line = re.search(rf"{match[1]} = (.*)", Path(match[2]).read_text())
+            edit(match[2], line[1], f"[{line[1]}]")
+        if match := re.match(r"Change (\S+) to (\S+), and add at the end of (.*?)[,:]", words):
+            edit(match[3], match[1], match[2])
         if "Write one" in words:
             _, _, *data, _, out = shlex.split(text)
             api.init(data, out=out, jobs=1)
-        elif match := re.search(r"remove the # before `columns` in (.*)\.$", words):
-            edit(match[1], "# columns = {", "columns = {")
+        elif match := re.search(r"remove the # before `(.*)` in (.*)\.$", words):
+            edit(match[2], f"# {match[1]}", match[1])
         elif match := re.match(r"Fill in the positions in (.*?),", words):
             Path(match[1]).write_text(filled(Path(match[1]).read_text()))
         elif match := re.search(r"Save it as (.*?)(, and name it.*)?:", words):
@@ -111,8 +116,9 @@ def test_the_steps_for_bare_data_work(given, headerless):
         'reference = [{paths = ["*.csv"]}]\n[inputs]\n',
         '[[reference]]\npaths = ["A*"]\n[[reference]]\npaths = ["B*", "C*"]\n',
         'stations = ["old.txt"]\n[[reference]]\npaths = ["*_20.csv"]\n',
+        'stations = "old.txt"\n[reference]\npaths = ["*_20.csv"]\n',
     ],
-    ids=["one folder", "in brackets", "apart", "with another list"],
+    ids=["one folder", "in brackets", "apart", "with another list", "short forms"],
 )
 def test_the_steps_for_a_study_work(study):
     table("s/AAAA_20.csv", "AAAA", header=True)
@@ -174,6 +180,21 @@ def test_inspect_gives_the_report_that_stops_a_run():
     assert "raw/BBBB_20.csv" in [entry["file"] for entry in found["files"]]
 
 
+@pytest.mark.requirement("STA-1")
+def test_a_missing_setting_neither_hides_a_missing_position_nor_invents_one():
+    Path("AAAA.csv").write_text("time,ztd_m\n01/02/2020 00:00,2.4\n01/02/2020 01:00,2.41\n")
+    assert re.search("(?s)`date_order`.*AAAA has no coordinates", failure("AAAA.csv"))
+    Path("list.csv").write_text("station,lat,lon,height\nAAAA,40,10,100\n")
+    report = failure("AAAA.csv", "list.csv")
+    assert "`date_order`" in report and "`height_kind`" in report and "no coordinates" not in report
+
+
+def test_the_suggested_columns_can_be_tried_as_typed():
+    table("my data/AAAA_20.csv", "AAAA")
+    done = tropocert(*shlex.split(re.search("read so: tropocert (.*)", failure("my data"))[1]))
+    assert done.returncode == 0 and "72 rows read" in done.stdout
+
+
 def test_every_path_that_matches_nothing_is_named_with_the_other_problems():
     table("raw/AAAA_20.csv", "AAAA", header=True)
     Path("study.toml").write_text('reference = [{paths = ["raw", "ram"]}]\nstorms = ["hurdat*"]\n')
@@ -198,6 +219,7 @@ def test_init_proposes_columns_and_positions_and_assumes_neither():
     assert "1 station cannot be placed" in failure("study.toml")
     edit("stations.csv", "# AAAA,40.00000,10.00000,100.00", "AAAA,40.00000,10.00000,100.00")
     assert list(api.residuals("study.toml", jobs=1)["stations"]) == ["AAAA", "BBBB"]
+    assert "1. study.toml here describes these files" in failure("raw")
 
 
 @pytest.mark.requirement("STA-3")

@@ -7,7 +7,7 @@ import pytest
 
 from tests.studies import simulated_station, write_study
 from tropocert import api
-from tropocert.study.discovery import find_files
+from tropocert.study.discovery import OUTPUT_MARKER, find_files
 from tropocert.study.patterns import patterns_of
 
 
@@ -29,7 +29,8 @@ def touch(root, names):
         ("pots0010.20zpd.gz", "pots0010.20m.gz", "algo3650.21zpd.gz", "algo3650.21m.gz"),
         ("2020/001/pots0010.20zpd", "list.csv", "2021/002/algo0020.21zpd", "jpl/x.TRO"),
         ("POTS/ztd.csv", "POTS/met.csv", "ALGO/ztd.csv POTS/ztd2021.csv", "ALGO/met.csv"),
-        ("pots/pots20.tro", "list.csv", "algo/algo21.tro", "storms/a.txt"),
+        ("pots/pots20.tro", "list.csv", "algo/algo21.tro", "vmf3/2020001.vmf3_g"),
+        ("103790-99999/103790-99999-2020.gz", "isd-history.csv", "A00001-12345/A00001-12345-2021.gz", ""),
         ("run[1]/a_2020.tro", "run[1]/list.csv", "run[1]/b_2021.tro", ""),
     ],
 )
@@ -54,6 +55,11 @@ def test_the_patterns_of_a_kind_match_its_files_and_no_others(tmp_path, seed):
     touch(tmp_path, files)
     for kind, patterns in patterns_of("top", files, lambda name, kind: 0 if kind else None).items():
         assert set(find_files(tmp_path, patterns)) == {name for name in files if files[name] == kind}
+
+
+def test_a_pattern_passes_over_an_output_folder_that_it_matches(tmp_path):
+    touch(tmp_path, ["2020/a.csv", "2021-dossier/results.json", f"2021-dossier/{OUTPUT_MARKER}"])
+    assert find_files(tmp_path, ["[0-9]*"]) == ["2020/a.csv"]
 
 
 def add_year(folder, name, start="2021-01-01", add_m=0.0):
@@ -99,6 +105,19 @@ def test_run_and_check_warn_of_data_that_the_study_does_not_read(tmp_path, liste
     assert unread(api.check(study, against=tmp_path / "out/bounds.json", jobs=1)) == [warning]
     study.write_text(study.read_text() + f'[inputs]\nunread = ["{new}"]\n')
     assert unread(api.bound(study, jobs=1)) == []
+
+
+@pytest.mark.requirement("STA-6")
+def test_only_files_in_an_archive_s_own_layout_get_its_credit(tmp_path):
+    study = write_study(tmp_path, {"AAAA": simulated_station()}, 'storms = ["storms"]\n')
+    (tmp_path / "storms").mkdir()
+
+    def producer_with(name):
+        (tmp_path / "storms" / name).write_text("SID,ISO_TIME,LAT,LON\nA,2020-01-05 00:00:00,10,10\n")
+        return api.residuals(study, jobs=1)["inputs"]["sources"][-1]["producer"]
+
+    assert producer_with("mine.csv") == ""
+    assert producer_with("ibtracs.since1980.list.v04r01.csv").startswith("in part: NOAA")
 
 
 @pytest.mark.requirement("STA-6")

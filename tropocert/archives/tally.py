@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import get_args
 
 from tropocert.archives.download import Outcome, Status
+from tropocert.archives.layouts import ALL
 from tropocert.arrays import Json
 
 
@@ -31,7 +32,8 @@ def tally(outcomes: Iterable[Outcome]) -> Json:
             spans[subject].append([wanted.period, wanted.period])
         elif outcome.status == "failed":
             failures.append({"what": f"{subject} {wanted.period}".strip(), "cause": outcome.cause})
-        before[subject] = outcome.status
+        # A day that gave any station's file ends a gap of all stations.
+        before[subject] = before[ALL] = outcome.status
     return {
         **{status: counts[status] for status in get_args(Status)},
         "data_files": data_files,

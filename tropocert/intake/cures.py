@@ -21,13 +21,14 @@ from tropocert.study.discovery import find_files
 from tropocert.study.file_kinds import kind_of, relative
 from tropocert.study.patterns import patterns_of
 from tropocert.study.settings.sources import Reference
-from tropocert.study.study_file import StudyFile
+from tropocert.study.study_file import StudyFile, load_study
 from tropocert.study.study_text import toml_value
 
 LIST_NAME = "stations.csv"
 #: How a reader's cure names a setting of the study file.
 _SETTING = re.compile(rf"`(?:{'|'.join(Reference.model_fields)})`|\[inputs\]|\[grids\]|study file")
 _BY_POSITION = "with the numbers of the columns, from 1, that hold the time and the delay"
+_OR_NOT = "If they are no delays, remove that table."
 
 
 def steps(problems: Problems, study_file: StudyFile, catalogue: Catalogue) -> Iterator[str]:
@@ -35,6 +36,11 @@ def steps(problems: Problems, study_file: StudyFile, catalogue: Catalogue) -> It
     names_setting = any(_SETTING.search(problem) for problem in others)
     if study_file.path:
         yield from _in_study(problems, study_file, catalogue)
+    elif (problems.headerless or names_setting or problems.to_list) and _has_study_here(
+        study_file, catalogue
+    ):
+        yield f"{STUDY_NAME} here describes these files, and was not used. Give it in place of the data."
+        return
     elif problems.headerless or names_setting:
         yield from _with_init(problems, study_file, names_setting)
         return
@@ -42,6 +48,20 @@ def steps(problems: Problems, study_file: StudyFile, catalogue: Catalogue) -> It
         yield _list_beside_data(problems, study_file, catalogue)
     if others and (problems.headerless or problems.to_list):
         yield "Mend or remove the other inputs, as said above."
+
+
+def _has_study_here(study_file: StudyFile, catalogue: Catalogue) -> bool:
+    """As when `init` has been run, and the user goes on naming the data."""
+    with suppress(InputError):
+        other = load_study(Path(STUDY_NAME))
+        paths = [path for source in other.study.reference for path in source.paths]
+        theirs = {
+            os.path.normpath(other.root / name) for name in find_files(other.root, paths, required=False)
+        }
+        return all(
+            os.path.normpath(study_file.root / name) in theirs for name in catalogue.names(["reference"])
+        )
+    return False
 
 
 def _with_init(problems: Problems, study_file: StudyFile, names_setting: bool) -> Iterator[str]:
@@ -52,16 +72,20 @@ def _with_init(problems: Problems, study_file: StudyFile, names_setting: bool) -
     study = data[0] / STUDY_NAME if inside else unused_path(Path(), STUDY_NAME)
     command = shlex.join(["tropocert", "init", *map(str, data), "--out", str(study)])
     yield f"Settings belong in a study file. Write one:\n    {command}"
-    if any(group.proposal.columns for group in problems.headerless):
-        yield f"If the suggested columns are right, remove the # before `columns` in {study}."
+    suggested = (group.proposal for group in problems.headerless if group.proposal.columns)
+    yield from dict.fromkeys(_confirm(proposal.setting, study) for proposal in suggested)
     if not all(group.proposal.columns for group in problems.headerless):
-        yield f"In {study}, under 'Not recognised', set `columns` {_BY_POSITION}."
+        yield f"In {study}, under 'Not recognised', set `columns` {_BY_POSITION}. {_OR_NOT}"
     if problems.to_list:
         where = unused_path(study.parent, LIST_NAME)
         yield f"Fill in the positions in {where}, which that command writes too: {UNITS}."
     if problems.unreadable or problems.implausible:
         yield f"Mend the other inputs as said above{f', with any setting in {study}' * names_setting}."
     yield f"Then {'run the same command again' if inside else f'give {study} in place of the data'}."
+
+
+def _confirm(setting: str, study: Path | None) -> str:
+    return f"If the suggested columns are right, remove the # before `{setting}` in {study}."
 
 
 def _list_beside_data(problems: Problems, study_file: StudyFile, catalogue: Catalogue) -> str:
@@ -98,9 +122,9 @@ def _set_columns(owner: SourceFiles, groups: list[Headerless], study_file: Study
     if set(kinds.values()) == {0} and is_in_tables(study_file, owner.role):
         proposal = groups[0].proposal
         if not proposal.columns:
-            yield f"In {where}, set columns = {{ time = N, ztd = N }} {_BY_POSITION}."
+            yield f"In {where}, set columns = {{ time = N, ztd = N }} {_BY_POSITION}. {_OR_NOT}"
         elif f"# {proposal.setting}" in decode(study_file.document):
-            yield f"If the suggested columns are right, remove the # before `columns` in {study_file.path}."
+            yield _confirm(proposal.setting, study_file.path)
         else:
             yield f"If the suggested columns are right, add to {where}:\n    {proposal.setting}"
         return
@@ -127,7 +151,7 @@ def _own_list(study_file: StudyFile, catalogue: Catalogue) -> Path | None:
         for name in batch.names:
             with suppress(OSError), (study_file.root / name).open("rb") as file:
                 if file.readline(100).strip() == HEADER.encode() and not batch.options.height_kind:
-                    return _shown(study_file.root / name)
+                    return as_typed(study_file.root / name)
     return None
 
 
@@ -140,7 +164,7 @@ def _unread_list(study_file: StudyFile, catalogue: Catalogue) -> Path | None:
         with suppress(InputError):
             for name in find_files(root, [posixpath.join(folder, "[Ss]tation*.*")], required=False):
                 if name not in listed and kind_of(root, name).keys == ("stations",):
-                    return _shown(root / name)
+                    return as_typed(root / name)
     return None
 
 
@@ -154,5 +178,5 @@ def _save(path: Path, problems: Problems, study_file: StudyFile, also: str) -> s
     return "\n    ".join([f"Fill this in with {UNITS}. Save it as {path}{also}:", HEADER, *rows])
 
 
-def _shown(path: Path) -> Path:
+def as_typed(path: Path) -> Path:
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

@@ -48,7 +48,9 @@ def draft_study(folder: Path, paths: list[Path], workspace: Workspace) -> Draft:
         if {"reference", "stations"} & set(kind.keys) and kind.format != DAILY and kind.archive not in _PLACED
     }
     # What is not recognised at all has its comment already.
-    tried = {kind: patterns for kind, patterns in tried.items() if kind.columns or not kind.problem}
+    tried = {
+        kind: patterns for kind, patterns in tried.items() if "no header" in kind.problem or not kind.problem
+    }
     references = [kind for kind in sorted(tried) if "reference" in kind.keys]
     if not references:
         return draft

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 
 from tropocert.arrays import Json
@@ -25,11 +24,14 @@ def inspect_and_report(
 ) -> Json:
     """With reading options there is no such run, and the report is of the unreadable files alone."""
     as_run = not (role or lists or any(settings.values()))
-    study_file = open_study(paths) if as_run and study_path(paths) else None
-    found = {} if study_file else inspect_files(paths, role, lists, settings)
-    # Files that make no study, such as weather alone, can still be inspected.
-    with suppress(InputError):
-        study_file = study_file or (open_study(paths) if as_run else None)
+    study_file = None
+    try:
+        study_file = open_study(paths) if as_run else None
+    except InputError:
+        # Files that make no study, such as weather alone, can still be inspected.
+        if paths == [study_path(paths)]:
+            raise
+    found = {} if study_file and study_file.path else inspect_files(paths, role, lists, settings)
     text, told = "", set[str]()
     if study_file:
         with open_workspace(1, None, False) as workspace:

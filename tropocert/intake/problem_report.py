@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
+import shlex
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
 from tropocert.errors import InputError
 from tropocert.intake.catalogue import Catalogue
-from tropocert.intake.cures import steps
+from tropocert.intake.cures import as_typed, steps
 from tropocert.intake.problems import IMPLAUSIBLE_CURE, Headerless, Problems, find_problems, is_ambiguous
 from tropocert.runtime.workspace import Workspace
 from tropocert.study.study_file import StudyFile
@@ -28,7 +30,7 @@ def stop(study_file: StudyFile, catalogue: Catalogue, workspace: Workspace) -> I
 
 
 def report(problems: Problems, study_file: StudyFile, catalogue: Catalogue) -> str:
-    parts = list(findings(problems))
+    parts = list(findings(problems, study_file.root))
     if mending := list(steps(problems, study_file, catalogue)):
         numbered = (f"  {number}. {_hanging(step, 5)}" for number, step in enumerate(mending, 1))
         parts.append("\n".join(["To mend this:", *numbered]))
@@ -38,7 +40,7 @@ def report(problems: Problems, study_file: StudyFile, catalogue: Catalogue) -> s
     return "\n\n".join(parts)
 
 
-def findings(problems: Problems) -> Iterator[str]:
+def findings(problems: Problems, root: Path) -> Iterator[str]:
     """A paragraph for each kind of problem."""
     if problems.unmatched:
         heading = f"Nothing matches {counted(len(problems.unmatched), 'path')}"
@@ -46,7 +48,7 @@ def findings(problems: Problems) -> Iterator[str]:
     tables = {name for group in problems.headerless for name in group.names}
     if files := {*tables, *(file for file, _ in problems.unreadable)}:
         later = [entry for entry in problems.unreadable if entry[0] in tables]
-        lines = [_headerless(group) for group in problems.headerless]
+        lines = [_headerless(group, root) for group in problems.headerless]
         lines += [f"With those columns, {line}" for line in by_cause(later)]
         lines += by_cause(entry for entry in problems.unreadable if entry[0] not in tables)
         yield _paragraph(f"{counted(len(files), 'file')} cannot be read", lines)
@@ -98,12 +100,14 @@ def _unplaced(errors: list[InputError]) -> list[str]:
     return [str(one if is_ambiguous(one) else InputError(one.cause, one.file)) for one in errors]
 
 
-def _headerless(group: Headerless) -> str:
+def _headerless(group: Headerless, root: Path) -> str:
     first, *others = group.names
     lines = [f"{first}: the table has no header with known names. It starts:"]
     lines += [f"    {row}" for row in group.proposal.rows]
     if group.proposal.columns:
         lines.append(f"  Its values suggest: {group.proposal.setting}")
+        file = shlex.quote(str(as_typed(root / group.files[0])))
+        lines.append(f"  To see it read so: tropocert inspect {file} {group.proposal.option}")
     else:
         lines.append("  Its values do not show which column is which.")
     return "\n".join([*lines, *_likewise(others)])

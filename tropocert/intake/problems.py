@@ -1,14 +1,14 @@
 """Finds, in one try, all that stands between a study's files and a run.
 
 One problem hides another: a table that cannot be read has no station whose position could be missed. So a
-table without a header is read on trial, with the columns that its values suggest. No result uses
-the trial.
+table without a header is read on trial with the columns that its values suggest, and one that lacks a setting
+with a guess. No result uses the trial.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -31,6 +31,8 @@ from tropocert.times import DAY_S, from_iso
 IMPLAUSIBLE_CURE = (
     "Check its position, the kind of height and the unit; implausible_m under [inputs] sets this limit."
 )
+#: For a file that asks for one of these settings, any value will do to learn its stations.
+_GUESSES = {"date_order": "dmy", "year": 2020, "height_kind": "ellipsoidal"}
 
 
 @dataclass
@@ -69,19 +71,17 @@ def find_problems(study_file: StudyFile, catalogue: Catalogue, workspace: Worksp
     study = study_file.study
     headerless = list(_headerless(study_file, catalogue))
     explained = {name for group in headerless for name in group.names}
-    trials = [
-        SourceFiles(
-            one.owner.role,
-            one.owner.source.model_copy(update={"paths": tuple(one.files), "columns": one.proposal.columns}),
-        )
+    tables = [
+        _trial(one.owner, one.files, {"columns": one.proposal.columns})
         for one in headerless
         if one.proposal.columns
     ]
+    trials = tables + list(_guessed(catalogue, explained))
     # Copies, as planning counts the rows that it sets aside.
     trial = Catalogue([SourceFiles(one.role, one.source, one.batches) for one in catalogue.sources] + trials)
     read_more(trial, trials, study_file, workspace, None)
     unreadable = [entry for entry in catalogue.broken() if entry[0] not in explained]
-    unreadable += [entry for entry in Catalogue(trials).broken() if entry[0] in explained]
+    unreadable += [entry for entry in Catalogue(tables).broken() if entry[0] in explained]
 
     plans = plan_stations(trial, study, None)
     causes = {problem.cause for problem in plans.problems}
@@ -100,8 +100,26 @@ def find_problems(study_file: StudyFile, catalogue: Catalogue, workspace: Worksp
         [name for name in dict.fromkeys(names) if code_of(name) not in listed],
         [problem for problem in found if problem],
         trial.placed_by_code(),
-        any(piece.source < len(catalogue.sources) for one in sound for piece in one.pieces),
+        all(one.role != "stations" for one in trials)
+        and any(piece.source < len(catalogue.sources) for one in sound for piece in one.pieces),
     )
+
+
+def _trial(owner: SourceFiles, files: list[str], settings: Mapping[str, object]) -> SourceFiles:
+    return SourceFiles(owner.role, owner.source.model_copy(update={"paths": tuple(files), **settings}))
+
+
+def _guessed(catalogue: Catalogue, explained: set[str]) -> Iterator[SourceFiles]:
+    for owner in (one for one in catalogue.sources if one.role in ("stations", "reference")):
+        for key, value in _GUESSES.items():
+            files = [
+                file
+                for batch, receipt in owner.batches
+                for file, problem in receipt.contents.broken
+                if f"`{key}`" in problem and file not in explained and file in batch.names
+            ]
+            if files and getattr(owner.source, key) is None:
+                yield _trial(owner, files, {key: value})
 
 
 def is_ambiguous(unplaced: InputError) -> bool:

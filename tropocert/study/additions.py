@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import cast
 
 from tropocert.formats.decoding import decode
 from tropocert.study.discovery import find_files
@@ -17,26 +18,21 @@ from tropocert.study.study_text import toml_value
 
 def how_to_add(study_file: StudyFile, key: str, settings: Mapping[str, object]) -> list[str]:
     """A sentence, and then the text to paste, indented. TOML cannot add a table to a list in brackets."""
-    name = study_file.path or study_file.document.name
-    if is_in_tables(study_file, key) or not _is_set(study_file, key):
-        lines = [f"[[{key}]]", *(f"{setting} = {toml_value(value)}" for setting, value in settings.items())]
-        return [f"Add at the end of {name}:", *(f"    {line}" for line in lines)]
-    entry = (
-        toml_value(settings["paths"])[1:-1] if settings.keys() == {"paths"} else toml_value(dict(settings))
-    )
-    if re.search(rf"(?mi)^\s*{key}\s*=\s*\[", decode(study_file.document)):
-        return [f"Add right after `{key} = [` in {name}:", f"    {entry},"]
-    present = [one.model_dump(exclude_defaults=True) for one in getattr(study_file.study, key)]
-    line = f"    {key} = [{', '.join([*map(toml_value, present), entry])}]"
-    return [f"Remove the present `{key}` from {name}, and put at its very top:", line]
+    name, text = study_file.path or study_file.document.name, decode(study_file.document)
+    # A setting of the same name may stand in a table further down.
+    top = re.split(r"(?m)^\s*\[\[?\s*\w+\s*\]", text)[0]
+    if in_line := re.search(rf"""(?mi)^\s*["']?{key}["']?\s*=\s*(\[?)""", top):
+        first = "Add" if in_line[1] else f"Put [brackets] around the value of `{key}`, and add"
+        alone = settings.keys() == {"paths"} and len(cast("list[str]", settings["paths"])) == 1
+        entry = toml_value(settings["paths"])[1:-1] if alone else toml_value(dict(settings))
+        return [f"{first} right after `{key} = [` in {name}:", f"    {entry},"]
+    first = f"Change [{key}] to [[{key}]], and add" if re.search(rf"(?mi)^\s*\[{key}\]", text) else "Add"
+    lines = [f"[[{key}]]", *(f"{setting} = {toml_value(value)}" for setting, value in settings.items())]
+    return [f"{first} at the end of {name}:", *(f"    {line}" for line in lines)]
 
 
 def is_in_tables(study_file: StudyFile, key: str) -> bool:
     return bool(re.search(rf"(?mi)^\s*\[\[\s*{key}\s*\]\]", decode(study_file.document)))
-
-
-def _is_set(study_file: StudyFile, key: str) -> bool:
-    return bool(re.search(rf"""(?mi)^\s*\[?["']?{key}["']?\s*[=\]]""", decode(study_file.document)))
 
 
 def tables_to_add(study_file: StudyFile, folders: list[Path]) -> str:

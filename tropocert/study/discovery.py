@@ -38,7 +38,7 @@ def find_files(root: Path, patterns: Iterable[str], required: bool = True) -> li
             whole = (root / pattern).is_dir()
             matches = [pattern] if whole else glob.glob(pattern, root_dir=root, recursive=True)  # noqa: PTH207
             names = sorted(
-                name for match in matches for name in _under(str(root), match.replace(os.sep, "/"))
+                name for match in matches for name in _under(str(root), match.replace(os.sep, "/"), whole)
             )
         if required and not names:
             raise InputError(f"no data file matches '{pattern}'", cure=f"Paths start from {root}.")
@@ -46,9 +46,10 @@ def find_files(root: Path, patterns: Iterable[str], required: bool = True) -> li
     return list(found)
 
 
-def _under(root: str, name: str) -> Iterator[str]:
+def _under(root: str, name: str, named: bool) -> Iterator[str]:
     if os.path.isdir(f"{root}/{name}"):  # noqa: PTH112
-        yield from _walk(root, name.rstrip("/"), ())
+        if named or not Path(root, name, OUTPUT_MARKER).exists():
+            yield from _walk(root, name.rstrip("/"), ())
     elif is_data(name.rpartition("/")[2]):
         yield name
 

@@ -6,7 +6,6 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import islice
@@ -162,9 +161,12 @@ def _identity(members: Iterator[Document]) -> tuple[registry.Identity, set[str]]
         raise InputError("the archive holds no data file")
     found = [registry.identify(first)]
     if found[0].format == "table":
-        # A run reports a member that cannot be read.
-        with suppress(InputError):
+        try:
             for member in islice(members, _MEMBERS_TRIED):
                 found.append(registry.identify(member))
+        except InputError:
+            # The member that cannot be told may be the one with the delays. If not, a run reports it.
+            if not any("delay" in one.roles for one in found):
+                raise
     main = next((one for one in found if "delay" in one.roles), found[0])
     return main, {role for one in found for role in one.roles}

@@ -15,6 +15,8 @@ _NUMBER = "[0-9]*"
 #: A station's code: in capitals anywhere, or at the start of a name that goes on as archives' names do.
 _CAPITAL_CODE = re.compile(r"(?<![A-Za-z0-9])(?!\d{4})[A-Z0-9]{4}(?:\d\d[A-Z]{3})?(?![A-Z0-9])")
 _LEADING_CODE = re.compile(r"(?!\d{4})[A-Za-z0-9]{4}(?=[\d_.-]|(?:dy|hr|nrt)_)")
+_WEATHER_STATION = re.compile(r"(?!\d+$)[A-Z0-9-]{6,}")
+_ANY_FOUR = "????"
 #: SuomiNet's runs differ only by name, and the near-real-time one must never pass for a reference.
 _SUOMINET_RUN = re.compile(r"\w{4}((?:dy|hr|nrt)_)\d{4}\w*(\.plt.*)")
 _ENDING = re.compile(r"(?:\.[^.]+)?(?:\.(?:gz|Z|bz2|xz))?$")
@@ -71,7 +73,10 @@ def _ladder(top: str, name: str, first_level: int) -> Iterator[str]:
     literal = [glob.escape(folder) for folder in folders]
     shaped = literal[:first_level] + [folder_shape(folder, file) for folder in folders[first_level:]]
     for parts in (shaped, literal):
-        yield from ("/".join(start + parts[:level]) or "." for level in range(first_level, len(parts) + 1))
+        for level in range(first_level, len(parts) + 1):
+            # Alone, that would take in any later folder of four letters, such as vmf3.
+            if _ANY_FOUR not in parts[:level]:
+                yield "/".join(start + parts[:level]) or "."
         yield from ("/".join([*start, *parts, shape]) for shape in _file_shapes(file))
 
 
@@ -79,8 +84,10 @@ def folder_shape(folder: str, file: str) -> str:
     """A folder for a year, a day or a station stands for all such. `file` is the name of one below it."""
     if _CAPITAL_CODE.fullmatch(folder):
         return "[A-Z0-9]" + "?" * (len(folder) - 1)
+    if _WEATHER_STATION.fullmatch(folder) and folder in file:
+        return "[A-Z0-9]*"
     if len(folder) == len("pots") and not folder.isdecimal() and file.lower().startswith(folder.lower()):
-        return "????"
+        return _ANY_FOUR
     return re.sub(r"(?<!\d)(?:(?:19|20)\d\d\d*|^\d+$)", _NUMBER, glob.escape(folder))
 
 
