@@ -11,7 +11,7 @@ from tropocert.analysis.dynamics_models import (
     tightest_gauss_markov,
     tightest_second_order,
 )
-from tropocert.analysis.dynamics_spectra import decisive, densities, envelope, joined
+from tropocert.analysis.dynamics_spectra import Peaks, decisive, densities, joined
 
 STEP_S = 1800
 MOPS = GaussMarkov(0.12, 1800.0)
@@ -30,7 +30,11 @@ def simulated(processes, weeks, seed, step_s=STEP_S):
 
 
 def measured(blocks_m, step_s=STEP_S):
-    return envelope(densities(blocks_m, step_s), step_s, np.arange(len(blocks_m)), BLOCK_S)
+    density = densities(blocks_m, step_s)
+    harmonic = np.arange(density.shape[1])
+    return Peaks(
+        harmonic / BLOCK_S, density.max(axis=0), np.full(len(harmonic), step_s), density.argmax(axis=0)
+    )
 
 
 def kalman_gains(process, geometry, noise_m):

@@ -21,11 +21,11 @@ from tropocert.report.stored import Stored
             ["unb3"],
             ["The longest record has 1 day", "this study has 0 such weeks"],
         ),
-        ({"days": 20}, ["unb3"], ["too short to be tested out of sample", "this study has 2 such weeks"]),
+        ({"days": 17}, ["unb3"], ["too short to be tested out of sample", "this study has 2 such weeks"]),
         (
             {"days": 50, "start": "2019-12-01"},
             ["unb3_surface", "unb1"],
-            ["too little data to bound UNB3 with surface weather", "bounds all 7 weekly spectra of UNB1"],
+            ["too little data to bound UNB3 with surface weather", "bounds all 50 weekly spectra of UNB1"],
         ),
     ],
 )

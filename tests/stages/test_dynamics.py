@@ -39,7 +39,7 @@ def verdicts(claims):
 @pytest.fixture(scope="module")
 def network(tmp_path_factory):
     stations = {
-        "HOUR": shifted(weeks(6, 41.0, seed=1), 0.05),
+        "HOUR": shifted(weeks(46, 41.0, seed=1), 0.05),
         "HALF": shifted(weeks(5, 44.0, seed=2, step_s=1800), 0.07),
         "DAYS": shifted(weeks(20, 48.0, seed=3, step_s=DAY_S), 0.06),
         "LONE": weeks(4, -20.0, seed=4),
@@ -52,14 +52,15 @@ def network(tmp_path_factory):
 def test_rates_are_kept_apart_and_a_station_without_blocks_is_named(network):
     _, _, results, found = network
     blocks = found["blocks"]
-    assert [(row["interval_s"], row["used"]) for row in blocks["by_interval"]] == [(1800, 5), (3600, 10)]
+    assert [(row["interval_s"], row["used"]) for row in blocks["by_interval"]] == [(1800, 5), (3600, 50)]
     assert (blocks["weeks_unused"], blocks["samples_unused"], blocks["stations_without"]) == (
         20,
         140,
         ["DAYS"],
     )
     assert any("no spectrum from 1 station" in warning for warning in results["warnings"])
-    assert tables(results)[0].rows == [["unb3", "15", "0", str(blocks["flagged"]), "20"]]
+    # A block for each day of the three stations, of which four at the ends of each record are shorter.
+    assert tables(results)[0].rows == [["unb3", str(7 * 55), "12", "55"]]
 
 
 @pytest.mark.requirement("DYN-4")
@@ -69,9 +70,10 @@ def test_the_published_models_pass_and_the_mops_suggestion_is_only_a_finding(net
     assert published["dynamics"]["gauss_markov"] == {
         k: found["gauss_markov"][k] for k in ("sigma_m", "tau_s")
     }
-    passed = {"gauss_markov": "pass", "second_order": "pass"}
+    passed = dict.fromkeys(["gauss_markov", "two_gauss_markov", "second_order"], "pass")
     assert verdicts(results["checks"]) == verdicts(gate(folder, published).values()) == passed
-    assert (verdicts(results["findings"])["mops"], results["verdict"] == "fail") == ("fail", False)
+    assert (verdicts(results["findings"])["mops"], results["verdict"] != "fail") == ("fail", True)
+    assert all("of 3 of 4 stations" in c["value"] for c in results["checks"] if c["chapter"] == "dynamics")
 
 
 @pytest.mark.requirement("DYN-4")
@@ -124,7 +126,7 @@ def test_no_model_passes_when_most_of_the_data_gives_no_spectrum(tmp_path, codes
     daily = {code: weeks(count, 50.0 + index, step_s=DAY_S) for index, code in enumerate(codes)}
     results, _ = dynamics(tmp_path, {"HOUR": weeks(4), **daily})
     assert set(verdicts(results["checks"]).values()) == {"insufficient_data"}
-    assert lacking in results["checks"][-1]["value"]
+    assert all(lacking in check["value"] for check in results["checks"] if check["chapter"] == "dynamics")
 
 
 @pytest.mark.requirement("DYN-3")
@@ -144,7 +146,7 @@ def test_a_block_with_a_front_is_flagged_and_sets_the_bound(tmp_path):
     storm = (station[3] >= from_iso("2020-01-22")) & (station[3] < from_iso("2020-01-25"))
     _, found = dynamics(tmp_path, {"ONLY": (*station[:4], calm_m + 0.15 * storm)})
     assert (found["fronts"]["count"], found["blocks"]["flagged"], found["blocks"]["used"]) == (2, 1, 6)
-    assert found["gauss_markov"]["set_by"][0]["block_start"] == "2020-01-20T00:00:00Z"
+    assert "2020-01-17" < found["gauss_markov"]["set_by"][0]["block_start"] < "2020-01-23"
     assert found["gauss_markov"]["sigma_m"] > 3 * found["without_fronts"]["sigma_m"]
     with (tmp_path / "out/tables/dynamics_stations.csv").open(encoding="utf-8-sig") as file:
         assert next(csv.DictReader(file))["flagged_weeks"] == "2020-01-20"
@@ -183,9 +185,11 @@ def shanghai(shared, tmp_path_factory):
 @pytest.mark.requirement("DYN-9")
 def test_shanghai_2018_matches_an_independent_computation(shanghai):
     assert shanghai["blocks"]["used"] == 52
-    sigma_m = {row["tau_s"]: row["sigma_m"] for row in shanghai["sigma_by_tau"]}
+    calendar = shanghai["calendar_weeks"]
+    sigma_m = {row["tau_s"]: row["sigma_m"] for row in calendar["sigma_by_tau"]}
     assert sigma_m == pytest.approx({1800: 1.40, 6600: 0.73, 86_400: 0.20}, abs=0.005)
-    assert shanghai["second_order"]["gain"] == pytest.approx(1.6e-6, abs=0.05e-6)
+    assert calendar["second_order"]["gain"] == pytest.approx(1.6e-6, abs=0.05e-6)
+    assert shanghai["second_order"]["gain"] == pytest.approx(2.1e-6, abs=0.05e-6)
 
 
 @pytest.mark.requirement("DYN-5")

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from tropocert.analysis.dynamics_models import Process, SecondOrder, excess
-from tropocert.analysis.dynamics_spectra import Peaks
+from tropocert.analysis.dynamics_spectra import Peaks, joined
 
 #: Keeps the margin over residuals that are all zero finite.
 _LEAST_EXCESS = 1e-30
@@ -15,7 +15,7 @@ _LEAST_EXCESS = 1e-30
 
 @dataclass(frozen=True)
 class Demand:
-    """What one station asks of a model."""
+    """What some blocks ask of a model."""
 
     #: None without a spectrum.
     peaks: Peaks | None
@@ -34,6 +34,12 @@ class Contact:
     #: None if the variance decides, and not the spectrum.
     frequency_hz: float | None
     stations_outside: int
+
+
+def merged(demands: Sequence[Demand]) -> Demand:
+    peaks = [demand.peaks for demand in demands if demand.peaks]
+    widest = max(demands, key=lambda demand: demand.rms_m)
+    return Demand(joined(peaks) if peaks else None, widest.rms_m, widest.rms_start_s)
 
 
 def contact(process: Process, demands: Mapping[str, Demand]) -> Contact | None:

@@ -22,7 +22,7 @@ TAU_RANGE_S = (60.0, 3.2e7)
 _SCAN_POINTS = 41
 _SIGNIFICANT_DIGITS = 3
 #: What is published for residuals that are all zero.
-_LEAST_SIGMA_M, _LEAST_GAIN = 1e-4, 1e-15
+LEAST_PROCESS_SIGMA_M, _LEAST_GAIN = 1e-4, 1e-15
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class GaussMarkov:
 
     def density_m2_hz(self, frequency_hz: ArrayLike, interval_s: ArrayLike) -> Floats:
         """Two-sided, as sampled every `interval_s`: it holds the aliases that the samples hold."""
-        return self.sigma_m**2 * _unit_density(frequency_hz, interval_s, self.tau_s)
+        return self.sigma_m**2 * unit_density(frequency_hz, interval_s, self.tau_s)
 
     def step(self, interval_s: float) -> tuple[float, float]:
         """φ, and the variance of w in m²."""
@@ -62,8 +62,28 @@ class SecondOrder:
         with np.errstate(divide="ignore"):
             return np.asarray(self.gain**2 * (1 + self.tau_s**2 * omega2) / omega2**2)
 
+    def drift_m(self, span_s: float) -> float:
+        """The deviation that it gathers in this time, from rest: K²((τ + t)³ − τ³)/3 is its variance."""
+        return self.gain * math.sqrt(span_s * (self.tau_s**2 + self.tau_s * span_s + span_s**2 / 3))
 
-Process = GaussMarkov | SecondOrder
+
+@dataclass(frozen=True)
+class TwoProcesses:
+    """The sum of two independent Gauss–Markov processes."""
+
+    slow: GaussMarkov
+    fast: GaussMarkov
+
+    @property
+    def sigma_m(self) -> float:
+        return math.hypot(self.slow.sigma_m, self.fast.sigma_m)
+
+    def density_m2_hz(self, frequency_hz: ArrayLike, interval_s: ArrayLike) -> Floats:
+        slow, fast = (part.density_m2_hz(frequency_hz, interval_s) for part in (self.slow, self.fast))
+        return slow + fast
+
+
+Process = GaussMarkov | SecondOrder | TwoProcesses
 
 
 def excess(process: Process, peaks: Peaks) -> Floats:
@@ -73,7 +93,7 @@ def excess(process: Process, peaks: Peaks) -> Floats:
 
 def least_sigma_m(peaks: Peaks, tau_s: ArrayLike) -> Floats:
     """The least σ whose Gauss–Markov density reaches every point, at each τ."""
-    unit = _unit_density(peaks.frequency_hz, peaks.interval_s, np.asarray(tau_s)[..., None])
+    unit = unit_density(peaks.frequency_hz, peaks.interval_s, np.asarray(tau_s)[..., None])
     return np.asarray(np.sqrt((peaks.density_m2_hz / unit).max(axis=-1)))
 
 
@@ -89,7 +109,7 @@ def tightest_gauss_markov(peaks: Peaks, floor_m: float = 0.0) -> GaussMarkov:
         best = int(least_sigma_m(peaks, tau_s).argmin())
         low_s, high_s = tau_s[max(best - 1, 0)], tau_s[min(best + 1, _SCAN_POINTS - 1)]
     chosen_s = float(f"{tau_s[best]:.{_SIGNIFICANT_DIGITS}g}")
-    sigma_m = max(float(least_sigma_m(peaks, chosen_s)), floor_m, _LEAST_SIGMA_M)
+    sigma_m = max(float(least_sigma_m(peaks, chosen_s)), floor_m, LEAST_PROCESS_SIGMA_M)
     return GaussMarkov(round_up(sigma_m), chosen_s)
 
 
@@ -99,7 +119,7 @@ def tightest_second_order(peaks: Peaks, tau_s: float) -> SecondOrder:
     return SecondOrder(round_up(gain, _SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(gain))), tau_s)
 
 
-def _unit_density(frequency_hz: ArrayLike, interval_s: ArrayLike, tau_s: ArrayLike) -> Floats:
+def unit_density(frequency_hz: ArrayLike, interval_s: ArrayLike, tau_s: ArrayLike) -> Floats:
     """Δt(1 − φ²)/(1 + φ² − 2φ cos ωΔt), in a form that loses no digits as φ nears 1."""
     step_s = np.asarray(interval_s, np.float64)
     sine2 = np.sin(np.pi * np.asarray(frequency_hz) * step_s) ** 2

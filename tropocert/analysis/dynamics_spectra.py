@@ -1,4 +1,4 @@
-"""Block spectra and their upper envelope: Gallon, Joerger and Pervan (2020), section III.B.
+"""Block spectra: Gallon, Joerger and Pervan (2020), section III.B.
 
 The paper's equation 4 omits the sampling interval. With it, the density is in m²/Hz at any rate.
 """
@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -38,21 +39,21 @@ def densities(values_m: Floats, interval_s: float, share: Floats | None = None) 
     was measured makes up for that.
     """
     count = values_m.shape[-1]
-    hann = np.sin(np.pi * np.arange(count) / count) ** 2
-    transform = fft.rfft(values_m * (hann * np.sqrt(8 / 3 * interval_s / count)), overwrite_x=True)
+    transform = fft.rfft(values_m * _scaled_hann(count, interval_s), overwrite_x=True)
     density_m2_hz: Floats = np.square(transform.real)
     density_m2_hz += np.square(transform.imag)
-    if share is not None:
-        density_m2_hz[share < 1] /= share[share < 1, None]
+    if share is not None and share.min() < 1:
+        density_m2_hz *= 1 / share[:, None]
     return density_m2_hz
 
 
-def envelope(density_m2_hz: Floats, interval_s: int, start_s: Ints, block_s: int) -> Peaks:
-    """The largest density at each frequency, of one block or more."""
-    block = density_m2_hz.argmax(axis=0)
-    harmonic = np.arange(len(block))
-    intervals_s = np.full(len(block), interval_s)
-    return Peaks(harmonic / block_s, density_m2_hz[block, harmonic], intervals_s, start_s[block])
+def hann(count: int) -> Floats:
+    return np.sin(np.pi * np.arange(count) / count) ** 2
+
+
+@lru_cache(maxsize=8)
+def _scaled_hann(count: int, interval_s: float) -> Floats:
+    return np.asarray(hann(count) * np.sqrt(8 / 3 * interval_s / count))
 
 
 def joined(parts: Sequence[Peaks]) -> Peaks:

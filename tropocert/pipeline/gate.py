@@ -12,6 +12,7 @@ from tropocert.arrays import Json
 from tropocert.errors import InputError
 from tropocert.evidence.checks import Check, overall_verdict, warnings_of
 from tropocert.formats.base import Document
+from tropocert.pipeline.process_units import process_warnings
 from tropocert.pipeline.published import parse_bounds
 from tropocert.pipeline.survey import survey
 from tropocert.protection.risk import K_V
@@ -70,6 +71,7 @@ def gate(
     warnings = warnings_of(checks) + found.warnings + warnings + residuals.warnings
     warnings += ["These bounds were made from simulated data."] if bounds.get("simulated") else []
     warnings += _warnings(published, network.models)
+    warnings += process_warnings(published, checks, against.name)
     beyond = outside(network, published)
     # Data after the record is what a check is for, so it is no warning.
     late, elsewhere = _sides(beyond, late=True), _sides(beyond, late=False)
@@ -237,9 +239,6 @@ def _warnings(published: Published, models: Iterable[str]) -> list[str]:
             warnings.append(
                 f"{model}: β + Kσ of {key} is {reach_m:.4g} m, more than the whole delay. Is it in metres?"
             )
-        process = parts.get("dynamics", {}).get("gauss_markov")
-        if process and process["sigma_m"] > _WHOLE_DELAY_M:
-            warnings.append(f"{model}: the Gauss–Markov σ is {process['sigma_m']:g} m. Is it in metres?")
         if any(bound["beta_m"] == 0 for bound in bounds):
             warnings.append(
                 f"{model}: any median but zero breaks the envelope of a bound with β = 0. To test a "

@@ -16,6 +16,20 @@ class GaussMarkovBound(Closed):
     """The time constant, in seconds."""
 
 
+class ProcessPart(Closed):
+    """One of two Gauss–Markov processes. With σ = 0 the other stands alone."""
+
+    sigma_m: Annotated[float, Field(ge=0, le=1e30, strict=True)]
+    tau_s: Annotated[float, Field(ge=1e-3, le=1e12, strict=True)]
+
+
+class TwoProcessBound(Closed):
+    """The sum of two independent Gauss–Markov processes, each with a state of its own."""
+
+    slow: GaussMarkovBound
+    fast: ProcessPart
+
+
 class SecondOrderBound(Closed):
     """dx/dt = v + Kτw and dv/dt = Kw, with w white noise of unit two-sided density."""
 
@@ -27,6 +41,7 @@ class SecondOrderBound(Closed):
 
 class ProcessModels(Closed, total=False):
     gauss_markov: GaussMarkovBound | None
+    two_gauss_markov: TwoProcessBound | None
     second_order: SecondOrderBound | None
     shortest_interval_s: Annotated[float, Field(gt=0)] | None
     """The finest sampling behind the models. Faster changes were not seen."""

@@ -3,7 +3,7 @@
 from typing import NotRequired
 
 from tropocert.results.base import Closed, Pair
-from tropocert.results.bounds_dynamics import GaussMarkovBound, SecondOrderBound
+from tropocert.results.bounds_dynamics import GaussMarkovBound, SecondOrderBound, TwoProcessBound
 
 
 class Gallon2020(Closed):
@@ -46,6 +46,18 @@ class JudgedSecondOrder(SecondOrderBound, ProcessMargin):
     pass
 
 
+class JudgedTwoProcesses(TwoProcessBound, ProcessMargin):
+    total_sigma_m: float
+
+
+class CalendarWeeks(Closed):
+    """The paper's own values, from calendar weeks alone. They do not bound the other blocks."""
+
+    gauss_markov: JudgedGaussMarkov
+    second_order: JudgedSecondOrder
+    sigma_by_tau: list[GaussMarkovBound]
+
+
 class ProcessComparisons(Closed):
     mops: JudgedGaussMarkov
     gallon_gauss_markov: JudgedGaussMarkov
@@ -72,6 +84,8 @@ class FittedProcesses(Closed):
     filter: FilterValues | None
     comparisons: ProcessComparisons | None
     sigma_by_tau: list[GaussMarkovBound]
+    two_gauss_markov: NotRequired[JudgedTwoProcesses | None]
+    calendar_weeks: NotRequired[CalendarWeeks | None]
 
 
 class StationDynamics(Closed):
@@ -79,6 +93,7 @@ class StationDynamics(Closed):
     mean_m: float
     std_m: float
     blocks: int
+    """Calendar weeks that are nearly whole."""
     weeks_unused: int
     fronts: int
     sigma_m: float | None
@@ -87,8 +102,15 @@ class StationDynamics(Closed):
 
 class BlockCounts(Closed):
     used: int
+    """Calendar weeks that are nearly whole."""
     filled: int
+    """Those with gaps."""
     flagged: int
+    """Those with a front."""
+    sliding: NotRequired[int]
+    """All blocks: one starts on each day."""
+    shorter: NotRequired[int]
+    """Those that an outage or an end of the record cuts short."""
 
 
 class IntervalBlocks(BlockCounts):
@@ -100,6 +122,8 @@ class NetworkBlocks(BlockCounts):
     weeks_unused: int
     samples: int
     samples_unused: int
+    separate_weeks: NotRequired[int]
+    """The most nearly whole weeks that do not overlap."""
     stations_without: list[str]
     by_interval: list[IntervalBlocks]
 

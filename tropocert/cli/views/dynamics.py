@@ -25,23 +25,35 @@ def tables(document: Json) -> list[Table]:
 
 def _blocks(models: Json, fewest: int) -> Table:
     rows = [
-        [name, *(f"{model['blocks'][key]:,}" for key in ["used", "filled", "flagged", "weeks_unused"])]
+        [name, *(f"{model['blocks'][key]:,}" for key in ["sliding", "shorter", "separate_weeks"])]
         for name, model in models.items()
     ]
-    header = ["Model", "Used", "With gaps filled", "With a front", "Too sparse"]
-    return Table(
-        "Weekly blocks", header, rows, f"A fit needs {fewest} blocks. Those with a front stay in it."
-    )
+    header = ["Model", "Blocks", "Shorter, at a gap", "Separate weeks"]
+    note = f"A block starts on each day. A fit needs {fewest} separate weeks."
+    return Table("Blocks of a week", header, rows, note)
 
 
 def _fitted(models: Json) -> Table:
     rows = []
     for name, model in models.items():
-        first, second = model["gauss_markov"], model["second_order"]
-        cells = [number(first["sigma_m"]), number(first["tau_s"], 0), f"{second['gain']:.2e}"]
-        rows.append([name, *cells, f"{second['tau_s']:g}"])
-    header = ["Model", "Gauss–Markov σ (m)", "τ (s)", "Second-order K (m/s^1.5)", "τ (s)"]
-    return Table("Process models that bound every block's spectrum", header, rows)
+        two, weeks = model["two_gauss_markov"], model["calendar_weeks"] or {}
+        rows += [
+            [name, "Gauss–Markov", _process(model["gauss_markov"]), _process(weeks.get("gauss_markov"))],
+            ["", "Two processes", f"total σ {number(two['total_sigma_m'])} m", ""],
+            ["", "  slow", _process(two["slow"]), ""],
+            ["", "  fast", _process(two["fast"]), ""],
+            ["", "Second order", _process(model["second_order"]), _process(weeks.get("second_order"))],
+        ]
+    header = ["Model", "Process", "Published", "Calendar weeks alone"]
+    note = "K is in m/s^1.5. Calendar weeks give the paper's value, which the other blocks can exceed."
+    return Table("Process models that bound every block's spectrum", header, rows, note)
+
+
+def _process(process: Json | None) -> str:
+    if process is None:
+        return "-"
+    size = f"K {process['gain']:.2e}" if "gain" in process else f"σ {number(process['sigma_m'])} m"
+    return f"{size}, τ {process['tau_s']:,.10g} s"
 
 
 def _others(models: Json) -> Table:

@@ -20,6 +20,7 @@ _ZERO_AT = 0.25
 _LEAST_M2_HZ = 1e-12
 _PROCESSES = {
     "gauss_markov": ("Fitted Gauss–Markov", style.SERIES[0]),
+    "two_gauss_markov": ("Fitted two processes", style.SERIES[3]),
     "second_order": ("Fitted second order", style.SERIES[2]),
     "mops": ("MOPS suggestion", style.SERIES[1]),
 }
@@ -63,6 +64,8 @@ def spectra(stored: Stored) -> Figure:
             )
             shown += [] if part == "stations" else curves
         for key, (label, look) in _PROCESSES.items():
+            if key not in lines["processes"]:
+                continue
             finest, *coarser = lines["processes"][key]
             axes.plot(*points(finest).T, label=label, **look.line)
             if key == "gauss_markov":
@@ -76,7 +79,7 @@ def spectra(stored: Stored) -> Figure:
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: "0" if x == left else _power(x)))
     axes.yaxis.set_major_locator(FixedLocator(range(-12, 13, 2)))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _power(y)))
-    style.legend(figure, columns=3)
+    style.legend(figure, columns=4)
     return figure
 
 

@@ -44,7 +44,7 @@ def publish(network: Network, published: Published) -> Publication:
     summaries = network.summaries(summarise)
     models: dict[str, ModelBounds] = {}
     for model, entry in published.items():
-        if fit := fitted(of_model(summaries, model), network.study.dynamics.second_order_tau_s):
+        if fit := fitted(network, of_model(summaries, model)):
             models[model] = entry | {"dynamics": fit.published()}
     return Publication(models)
 
@@ -68,8 +68,7 @@ def combine(network: Network, earlier: Earlier) -> Contribution:
     }
     for model in network.models:
         records, drawn = of_model(summaries, model), lines.setdefault(model, {})
-        tau_s = network.study.dynamics.second_order_tau_s
-        fit = fitted(records, tau_s) if model in earlier.published else None
+        fit = fitted(network, records) if model in earlier.published else None
         document: ModelDynamics = {
             **(described(fit, records, gallon, reviews) if fit else NO_PROCESSES),
             "stations": {key: _station(record) for key, record in records.items()},
@@ -80,12 +79,17 @@ def combine(network: Network, earlier: Earlier) -> Contribution:
         }
         own.models[model] = {"dynamics": document}
         if fit:
-            curves: dict[str, Process] = {"gauss_markov": fit.first, "second_order": fit.second, "mops": mops}
+            curves: dict[str, Process] = {
+                "gauss_markov": fit.first,
+                "two_gauss_markov": fit.two,
+                "second_order": fit.second,
+                "mops": mops,
+            }
             drawn["spectra"] = plots.spectral_lines(plots.by_interval(records.values()), curves)
             drawn["scan"] = plots.scan(fit.peaks, fit.first.tau_s)
             own.warnings += _warnings(document)
         else:
-            own.checks.append(_without_model(model, document["blocks"]["used"]))
+            own.checks.append(_without_model(model, document["blocks"]["separate_weeks"]))
         own.findings += [
             judged("mops", "The MOPS suggestion", mops, model, records),
             judged("gallon", "Gallon's second-order model", second, model, records),
@@ -105,7 +109,7 @@ def _station(record: DynamicsSummary) -> StationDynamics:
         "n": record.n,
         "mean_m": record.mean_m,
         "std_m": record.std_m,
-        "blocks": record.blocks,
+        "blocks": sum(part.weeks for part in record.spectra),
         "weeks_unused": record.weeks_unused,
         "fronts": record.fronts,
         "sigma_m": own.sigma_m if own else None,
@@ -118,9 +122,11 @@ def _blocks(records: Mapping[str, DynamicsSummary]) -> NetworkBlocks:
         {
             "interval_s": interval_s,
             "stations": len(parts),
-            "used": sum(part.blocks for part in parts),
-            "filled": sum(part.blocks_filled for part in parts),
+            "used": sum(part.weeks for part in parts),
+            "filled": sum(part.weeks_filled for part in parts),
             "flagged": sum(len(part.flagged_s) for part in parts),
+            "sliding": sum(part.blocks for part in parts),
+            "shorter": sum(part.shorter for part in parts),
         }
         for interval_s, parts in plots.by_interval(records.values()).items()
     ]
@@ -128,9 +134,12 @@ def _blocks(records: Mapping[str, DynamicsSummary]) -> NetworkBlocks:
         "used": sum(row["used"] for row in intervals),
         "filled": sum(row["filled"] for row in intervals),
         "flagged": sum(row["flagged"] for row in intervals),
+        "sliding": sum(row["sliding"] for row in intervals),
+        "shorter": sum(row["shorter"] for row in intervals),
         "weeks_unused": sum(record.weeks_unused for record in records.values()),
         "samples": sum(record.n for record in records.values()),
         "samples_unused": sum(record.samples_unused for record in records.values()),
+        "separate_weeks": sum(record.separate_weeks for record in records.values()),
         "stations_without": [key for key, record in records.items() if not record.spectra],
         "by_interval": intervals,
     }
@@ -169,9 +178,9 @@ def _warnings(document: ModelDynamics) -> Iterator[str]:
     if without := document["blocks"]["stations_without"]:
         yield (
             f"The process models rest on no spectrum from {counted(len(without), 'station')}, "
-            "for want of a nearly whole week."
+            "for want of a day of evenly spaced samples."
         )
-    for process in (document["gauss_markov"], document["second_order"]):
+    for process in (document["gauss_markov"], document["two_gauss_markov"], document["second_order"]):
         for block in process["set_by"] if process else []:
             if block["under_review"] and (start := block["block_start"]):
                 yield f"{block['station']}'s week of {start[:10]} sets a process model, and is under review."
@@ -198,8 +207,9 @@ def _details(record: DynamicsSummary) -> Json:
     front = record.largest_front
     return {
         "intervals_s": " ".join(str(part.interval_s) for part in record.spectra),
-        "blocks_filled": sum(part.blocks_filled for part in record.spectra),
+        "blocks_filled": sum(part.weeks_filled for part in record.spectra),
         "samples_unused": record.samples_unused,
+        "sliding_blocks": record.blocks,
         "largest_front_epoch": front and iso(front.time_s),
         "largest_front_step_m": front and front.step_m,
         "flagged_weeks": " ".join(np.datetime_as_string(flagged_s.astype("M8[s]"), "D")),

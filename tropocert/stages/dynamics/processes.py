@@ -8,20 +8,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tropocert.analysis.dynamics_blocks import BLOCK_DAYS
-from tropocert.analysis.dynamics_contact import Demand, contact
+from tropocert.analysis.dynamics_contact import Demand, contact, merged
 from tropocert.analysis.dynamics_models import (
     GaussMarkov,
     Process,
     SecondOrder,
+    TwoProcesses,
     least_sigma_m,
     tightest_gauss_markov,
     tightest_second_order,
 )
 from tropocert.analysis.dynamics_spectra import Peaks, decisive, joined
+from tropocert.analysis.dynamics_two_processes import tightest_two_processes
 from tropocert.analysis.paired import round_up
-from tropocert.results.bounds_dynamics import GaussMarkovBound, ProcessModels, SecondOrderBound
-from tropocert.results.dynamics import FittedProcesses, Gallon2020, ProcessMargin, SettingBlock
+from tropocert.results.bounds_dynamics import GaussMarkovBound, ProcessModels
+from tropocert.results.dynamics import CalendarWeeks, FittedProcesses, Gallon2020, ProcessMargin, SettingBlock
+from tropocert.stages.base import Network
 from tropocert.stages.bounds.summary import FEWEST_SAMPLES
+from tropocert.stages.dynamics.published import gauss_markov_bound, second_order_bound, two_process_bound
 from tropocert.stages.dynamics.summary import FEWEST_BLOCKS, DynamicsSummary
 from tropocert.times import DAY_S, iso, iso_date
 
@@ -34,6 +38,8 @@ NO_PROCESSES: FittedProcesses = {
     "filter": None,
     "comparisons": None,
     "sigma_by_tau": [],
+    "two_gauss_markov": None,
+    "calendar_weeks": None,
 }
 
 
@@ -43,6 +49,7 @@ class Processes:
     peaks: Peaks
     floor_m: float
     first: GaussMarkov
+    two: TwoProcesses
     second: SecondOrder
 
     @property
@@ -51,20 +58,25 @@ class Processes:
 
     def published(self) -> ProcessModels:
         return {
-            "gauss_markov": _first(self.first),
-            "second_order": _second(self.second),
+            "gauss_markov": gauss_markov_bound(self.first),
+            "two_gauss_markov": two_process_bound(self.two),
+            "second_order": second_order_bound(self.second),
             "shortest_interval_s": self.interval_s,
         }
 
 
-def fitted(records: Mapping[str, DynamicsSummary], second_order_tau_s: float) -> Processes | None:
-    if sum(record.blocks for record in records.values()) < FEWEST_BLOCKS:
+def fitted(network: Network, records: Mapping[str, DynamicsSummary]) -> Processes | None:
+    if sum(record.separate_weeks for record in records.values()) < FEWEST_BLOCKS:
         return None
-    demands = [record.demand() for record in records.values()]
-    peaks = decisive(joined([demand.peaks for demand in demands if demand.peaks]))
-    floor_m = max(demand.rms_m for demand in demands)
+    demand = merged([record.demand() for record in records.values()])
+    assert demand.peaks is not None
+    call = decisive(demand.peaks), demand.rms_m, network.study.dynamics.second_order_tau_s
+    return network.cached(tightest, [call])[0]
+
+
+def tightest(peaks: Peaks, floor_m: float, second_order_tau_s: float) -> Processes:
     first, second = tightest_gauss_markov(peaks, floor_m), tightest_second_order(peaks, second_order_tau_s)
-    return Processes(peaks, floor_m, first, second)
+    return Processes(peaks, floor_m, first, tightest_two_processes(peaks, first, floor_m), second)
 
 
 def described(
@@ -77,15 +89,14 @@ def described(
     first, demands = fit.first, {key: record.demand() for key, record in records.items()}
     bias_m = max(abs(record.mean_m) for record in records.values() if record.n >= FEWEST_SAMPLES)
     calm = [part.calm_peaks for record in records.values() for part in record.spectra if part.calm_peaks]
-    least_m = np.maximum(least_sigma_m(fit.peaks, _TABULATED_TAU_S), fit.floor_m)
     transition, variance_m2 = first.step(fit.interval_s)
     # At its best τ, a Gauss–Markov fit is held by a block on either side.
     beside: list[Process] = [replace(first, tau_s=first.tau_s * factor) for factor in _EITHER_SIDE]
     mops, gallon_first, gallon_second = gallon["mops"], gallon["gauss_markov"], gallon["second_order"]
     return {
-        "gauss_markov": {**_first(first), **_margin(first, demands, reviews, beside)},
-        "second_order": {**_second(fit.second), **_margin(fit.second, demands, reviews)},
-        "without_fronts": _first(tightest_gauss_markov(decisive(joined(calm)))) if calm else None,
+        "gauss_markov": {**gauss_markov_bound(first), **_margin(first, demands, reviews, beside)},
+        "second_order": {**second_order_bound(fit.second), **_margin(fit.second, demands, reviews)},
+        "without_fronts": gauss_markov_bound(tightest_gauss_markov(decisive(joined(calm)))) if calm else None,
         "filter": {
             "interval_s": fit.interval_s,
             "transition": transition,
@@ -99,19 +110,41 @@ def described(
             "gallon_gauss_markov": {**gallon_first, **_margin(GaussMarkov(**gallon_first), demands)},
             "gallon_second_order": {**gallon_second, **_margin(SecondOrder(**gallon_second), demands)},
         },
-        "sigma_by_tau": [
-            {"tau_s": tabulated_s, "sigma_m": round_up(sigma_m)}
-            for tabulated_s, sigma_m in zip(_TABULATED_TAU_S, least_m, strict=True)
-        ],
+        "sigma_by_tau": _sigma_by_tau(fit.peaks, fit.floor_m),
+        "two_gauss_markov": {
+            **two_process_bound(fit.two),
+            "total_sigma_m": round_up(fit.two.sigma_m),
+            **_margin(fit.two, demands, reviews),
+        },
+        "calendar_weeks": _calendar_weeks(records, fit.second.tau_s, demands),
     }
 
 
-def _first(process: GaussMarkov) -> GaussMarkovBound:
-    return {"sigma_m": process.sigma_m, "tau_s": process.tau_s}
+def _sigma_by_tau(peaks: Peaks, floor_m: float) -> list[GaussMarkovBound]:
+    least_m = np.maximum(least_sigma_m(peaks, _TABULATED_TAU_S), floor_m)
+    return [
+        {"tau_s": tau_s, "sigma_m": round_up(sigma_m)}
+        for tau_s, sigma_m in zip(_TABULATED_TAU_S, least_m, strict=True)
+    ]
 
 
-def _second(process: SecondOrder) -> SecondOrderBound:
-    return {"gain": process.gain, "tau_s": process.tau_s}
+def _calendar_weeks(
+    records: Mapping[str, DynamicsSummary], second_order_tau_s: float, demands: Mapping[str, Demand]
+) -> CalendarWeeks | None:
+    """Each with its margin over all blocks."""
+    weeks = merged([record.demand(calendar=True) for record in records.values()])
+    if weeks.peaks is None:
+        return None
+    peaks = decisive(weeks.peaks)
+    first, second = (
+        tightest_gauss_markov(peaks, weeks.rms_m),
+        tightest_second_order(peaks, second_order_tau_s),
+    )
+    return {
+        "gauss_markov": {**gauss_markov_bound(first), **_margin(first, demands)},
+        "second_order": {**second_order_bound(second), **_margin(second, demands)},
+        "sigma_by_tau": _sigma_by_tau(peaks, weeks.rms_m),
+    }
 
 
 def _margin(

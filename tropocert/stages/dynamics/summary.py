@@ -3,26 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tropocert.analysis import dynamics_correlation as correlation
-from tropocert.analysis.dynamics_blocks import BLOCK_DAYS, BLOCK_S, BlockLayout, Blocks, layout, week_start_s
-from tropocert.analysis.dynamics_contact import Demand
+from tropocert.analysis.coverage import covers_seasons
+from tropocert.analysis.dynamics_blocks import BLOCK_S, BlockLayout, Blocks, layout, week_start_s
+from tropocert.analysis.dynamics_contact import Demand, merged
 from tropocert.analysis.dynamics_correlation import Correlations, daily_correlations
+from tropocert.analysis.dynamics_envelopes import envelopes, largest_rms
 from tropocert.analysis.dynamics_fronts import BIN_S, Steps, steps
 from tropocert.analysis.dynamics_models import GaussMarkov, tightest_gauss_markov
-from tropocert.analysis.dynamics_spectra import (
-    Peaks,
-    band_means,
-    band_peaks,
-    decisive,
-    densities,
-    envelope,
-    joined,
-)
+from tropocert.analysis.dynamics_spectra import Peaks, band_means, band_peaks, decisive
 from tropocert.arrays import Floats, Ints
 from tropocert.stages.bounds.summary import FEWEST_SAMPLES
 
@@ -31,7 +25,7 @@ if TYPE_CHECKING:
     from tropocert.study.settings.dynamics import DynamicsSettings
     from tropocert.study.settings.study import Study
 
-#: With fewer blocks no model is fitted, and none is passed.
+#: With fewer whole weeks that do not overlap, no model is fitted, and none is passed.
 FEWEST_BLOCKS = 4
 _BINS_BESIDE_A_FRONT = BLOCK_S // BIN_S // 2
 
@@ -41,16 +35,18 @@ class Spectra:
     """The blocks of one sampling interval."""
 
     interval_s: int
+    #: All of them, and the shorter ones among those.
     blocks: int
-    blocks_filled: int
-    #: The weeks among them that hold a front.
+    shorter: int
+    #: The calendar weeks among them, those with gaps filled, and those that hold a front.
+    weeks: int
+    weeks_filled: int
     flagged_s: Ints
-    #: The points that decide a bound: of all blocks, and of those without a front.
-    peaks: Peaks
+    #: What all blocks ask of a model, and what the calendar weeks alone ask.
+    sliding: Demand
+    calendar: Demand
+    #: The points that decide a bound of the blocks without a front.
     calm_peaks: Peaks | None
-    #: The largest root mean square of a block, and that block's start.
-    rms_m: float
-    rms_start_s: int
     #: To draw, by band: the envelope's highest point and the mean density.
     drawn: Peaks
     mean_m2_hz: Floats
@@ -74,10 +70,15 @@ class DynamicsSummary:
     mean_m: float
     std_m: float
     spectra: list[Spectra]
+    #: These four are those of `BlockLayout`.
     weeks_unused: int
     samples_unused: int
+    separate_weeks: int
+    samples_outside: int
+    #: Whether its whole blocks do.
+    covers_seasons: bool
     fronts: int
-    #: Fronts in weeks that have no spectrum.
+    #: Fronts in calendar weeks that are not whole.
     fronts_unused: int
     largest_front: Front | None
     #: The station's own bound; None under `FEWEST_BLOCKS`.
@@ -87,9 +88,11 @@ class DynamicsSummary:
     def blocks(self) -> int:
         return sum(part.blocks for part in self.spectra)
 
-    def demand(self) -> Demand:
-        peaks = joined([part.peaks for part in self.spectra]) if self.spectra else None
-        return Demand(peaks, *_largest_rms(self.n, self.mean_m, self.std_m, self.spectra))
+    def demand(self, calendar: bool = False) -> Demand:
+        """Of all blocks, or of the calendar weeks alone. A long record also asks for its own RMS."""
+        whole_m = float(np.hypot(self.mean_m, self.std_m)) if self.n >= FEWEST_SAMPLES else 0.0
+        parts = (part.calendar if calendar else part.sliding for part in self.spectra)
+        return merged([Demand(None, whole_m, None), *parts])
 
 
 def of_model(
@@ -100,74 +103,70 @@ def of_model(
 
 def summarise(station: Station, study: Study) -> dict[str, DynamicsSummary]:
     records = {}
-    laid_out_s, weeks = np.empty(0, np.int64), BlockLayout([], 0, 0)
+    laid_out_s, weeks = np.empty(0, np.int64), None
     for model, residuals in station.residuals.items():
         if not len(residuals.time_s):
             continue
-        if not np.array_equal(residuals.time_s, laid_out_s):
+        if weeks is None or not np.array_equal(residuals.time_s, laid_out_s):
             laid_out_s, weeks = residuals.time_s, layout(residuals.time_s, study.dynamics.max_missing_share)
         records[model] = _record(residuals, weeks, study.dynamics)
     return records
 
 
 def _record(residuals: Residuals, weeks: BlockLayout, settings: DynamicsSettings) -> DynamicsSummary:
-    count, mean_m, std_m = len(residuals.time_s), residuals.total_m.mean(), residuals.total_m.std()
     changes = steps(residuals.time_s, residuals.total_m)
     fronts = changes.fronts(settings.front_step_m)
-    front_weeks_s = week_start_s(changes.time_s[fronts])
+    front_s = changes.time_s[fronts]
     spectra = [
-        _spectra(blocks, residuals, front_weeks_s, settings.max_missing_share) for blocks in weeks.by_interval
+        _spectra(blocks, residuals, front_s, settings.max_missing_share) for blocks in weeks.by_interval
     ]
-    own = None
-    if sum(part.blocks for part in spectra) >= FEWEST_BLOCKS:
-        floor_m, _ = _largest_rms(count, mean_m, std_m, spectra)
-        own = tightest_gauss_markov(joined([part.peaks for part in spectra]), floor_m)
-    return DynamicsSummary(
-        n=count,
-        mean_m=float(mean_m),
-        std_m=float(std_m),
+    record = DynamicsSummary(
+        n=len(residuals.time_s),
+        mean_m=float(residuals.total_m.mean()),
+        std_m=float(residuals.total_m.std()),
         spectra=spectra,
         weeks_unused=weeks.weeks_unused,
         samples_unused=weeks.samples_unused,
+        separate_weeks=weeks.separate_weeks,
+        samples_outside=weeks.samples_outside,
+        covers_seasons=covers_seasons(weeks.days_inside_s),
         fronts=len(fronts),
-        fronts_unused=len(fronts) - sum(int(np.isin(front_weeks_s, p.flagged_s).sum()) for p in spectra),
+        fronts_unused=len(fronts)
+        - sum(int(np.isin(week_start_s(front_s), p.flagged_s).sum()) for p in spectra),
         largest_front=_largest_front(changes, fronts) if len(fronts) else None,
-        gauss_markov=own,
+        gauss_markov=None,
     )
+    demand = record.demand()
+    if demand.peaks is None or weeks.separate_weeks < FEWEST_BLOCKS:
+        return record
+    return replace(record, gauss_markov=tightest_gauss_markov(demand.peaks, demand.rms_m))
 
 
-def _spectra(blocks: Blocks, residuals: Residuals, front_weeks_s: Ints, max_missing_share: float) -> Spectra:
-    interval_s, start_s = blocks.interval_s, blocks.start_s
+def _spectra(blocks: Blocks, residuals: Residuals, front_s: Ints, max_missing_share: float) -> Spectra:
+    start_s, calendar = blocks.start_s, blocks.calendar
     values_m = blocks.values(residuals.time_s, residuals.total_m)
-    epochs = values_m.shape[1]
-    missing = np.count_nonzero(blocks.missing.reshape(-1, epochs // BLOCK_DAYS), axis=1)
-    share = 1 - missing.reshape(-1, BLOCK_DAYS).sum(axis=1) / epochs
-    density_m2_hz = densities(values_m, interval_s, share)
-    highest = envelope(density_m2_hz, interval_s, start_s, BLOCK_S)
-    calm = ~np.isin(start_s, front_weeks_s)
-    square_m2 = np.einsum("ij,ij->i", values_m, values_m) / epochs
-    days_m = values_m.reshape(len(missing), -1)[missing * BLOCK_DAYS <= max_missing_share * epochs]
-    dense = interval_s <= correlation.LONGEST_INTERVAL_S and len(days_m) > 0
+    calm = front_s.searchsorted(start_s) == front_s.searchsorted(start_s + BLOCK_S)
+    subsets = [np.ones(len(start_s), bool), calendar, calm]
+    (highest, of_weeks, of_calm), mean_m2_hz = envelopes(blocks, values_m, subsets)
+    assert highest is not None
+    missing = np.count_nonzero(blocks.missing, axis=1)
+    days = blocks.whole_days()
+    days = days[missing[days] <= max_missing_share * values_m.shape[1]]
+    dense = blocks.interval_s <= correlation.LONGEST_INTERVAL_S and len(days) > 0
     return Spectra(
-        interval_s=interval_s,
+        interval_s=blocks.interval_s,
         blocks=len(start_s),
-        blocks_filled=int((share < 1).sum()),
-        flagged_s=start_s[~calm],
-        peaks=decisive(highest),
-        calm_peaks=decisive(envelope(density_m2_hz[calm], interval_s, start_s[calm], BLOCK_S))
-        if calm.any()
-        else None,
-        rms_m=float(np.sqrt(square_m2.max())),
-        rms_start_s=int(start_s[square_m2.argmax()]),
+        shorter=int((~blocks.whole).sum()),
+        weeks=int(calendar.sum()),
+        weeks_filled=int(np.count_nonzero(blocks.totals(missing)[calendar])),
+        flagged_s=start_s[calendar & ~calm],
+        sliding=Demand(decisive(highest), *largest_rms(blocks, values_m, blocks.whole)),
+        calendar=Demand(of_weeks and decisive(of_weeks), *largest_rms(blocks, values_m, calendar)),
+        calm_peaks=of_calm and decisive(of_calm),
         drawn=highest.select(band_peaks(highest.density_m2_hz)),
-        mean_m2_hz=band_means(density_m2_hz.mean(axis=0)),
-        correlations=daily_correlations(days_m, interval_s) if dense else None,
+        mean_m2_hz=band_means(mean_m2_hz),
+        correlations=daily_correlations(values_m[days], blocks.interval_s) if dense else None,
     )
-
-
-def _largest_rms(count: int, mean_m: float, std_m: float, spectra: list[Spectra]) -> tuple[float, int | None]:
-    whole_m = float(np.hypot(mean_m, std_m)) if count >= FEWEST_SAMPLES else 0.0
-    return max([(whole_m, None), *((part.rms_m, part.rms_start_s) for part in spectra)], key=lambda x: x[0])
 
 
 def _largest_front(changes: Steps, fronts: Ints) -> Front:
