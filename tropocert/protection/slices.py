@@ -69,22 +69,25 @@ class Slices:
         return int(self.time_s[lines][self._needed_m(sigma_m)[lines].argmax()])
 
     def name(self, row: int) -> str:
-        """To follow a station's name, with its space: " in May". Empty for the whole record."""
-        label = int(self.label[row])
-        match self.kind[row]:
-            case "weighted":
-                return " weighted by time"
-            case "year":
-                return f" in {label}"
-            case "month":
-                return f" in {_MONTHS[label - 1]}"
-            case "new":
-                return f" after {iso(label)}"
-        return ""
+        return slice_name(self.kind[row], int(self.label[row]))
 
     def _needed_m(self, sigma_m: ArrayLike) -> Floats:
         with np.errstate(over="ignore"):
             return np.asarray(self.need_m - np.multiply.outer(sigma_m, self.multiple))
+
+
+def slice_name(kind: str, label: int) -> str:
+    """To follow a station's name, with its space: " in May". Empty for the whole record."""
+    match kind:
+        case "weighted":
+            return " weighted by time"
+        case "year":
+            return f" in {label}"
+        case "month":
+            return f" in {_MONTHS[label - 1]}"
+        case "new":
+            return f" after {iso(label)}"
+    return ""
 
 
 class _Row(NamedTuple):
