@@ -8,9 +8,9 @@ from tropocert.protection.risk import K_V, allowed_risk, from_counts
 from tropocert.protection.risk_seasonal import seasonal_risk
 
 
-def dense_ratio(size_m, sigma_m, count):
+def dense_ratio(size_m, sigma_m, count, points=1500):
     """The definition, on a grid that shares no point with the scan's and runs beyond it at both ends."""
-    rho = np.geomspace(1.3e-4, 1.7e6, 1500) / size_m.max()
+    rho = np.geomspace(1.3e-4, 1.7e6, points) / size_m.max()
     level, shift = K_V * np.sqrt(1 + np.outer(sigma_m, rho) ** 2), np.outer(size_m, rho)
     risk = count @ (ndtr(shift - level) + ndtr(-shift - level)) / count.sum(axis=1, keepdims=True)
     return risk.max() / allowed_risk()
@@ -52,7 +52,7 @@ def test_a_residual_is_judged_by_the_sigma_of_its_own_day():
     in_summer, in_winter = [1e5, 1, 0], [1e5, 0, 1]
     assert seasonal_risk(size_m, sigma_m, np.array([in_summer])).factor > 1
     both = seasonal_risk(size_m, sigma_m, np.array([in_summer, in_winter]))
-    assert (both.factor < 1, both.station) == (True, 1)
+    assert (both.factor < 1, both.row) == (True, 1)
 
 
 def test_residuals_of_zero_pass_any_model():

@@ -29,6 +29,8 @@ from tropocert.analysis.gev import (
 from tropocert.arrays import Floats
 
 CONFIDENCE = 0.95
+#: A fit whose p-value is under this is rejected.
+SIGNIFICANCE = 0.05
 #: The draws depend on the record's length and L-moment shape alone. Rounding that up to this step, finer than
 #: a record can resolve, lets many fits share one set.
 _SHAPE_STEP = 0.05

@@ -17,6 +17,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from tropocert.arrays import Floats, Ints
 from tropocert.protection.risk import K_V, allowed_risk, convex_tail, variance_credit
@@ -36,36 +37,38 @@ _RUNG = 1.0001
 class SeasonalRisk:
     #: By how much σ(D) could shrink on every day and still pass. Below 1 the model fails.
     factor: float
-    #: The row of `count` that sets it.
-    station: int
+    #: The row of `count` that sets it. No row may be empty.
+    row: int
 
 
-def seasonal_risk(size_m: Floats, sigma_m: Floats, count: Floats) -> SeasonalRisk:
-    """`count[station, cell]` samples have |r| ≤ `size_m[cell]`, on days when σ ≥ `sigma_m[cell]`."""
+def seasonal_risk(size_m: Floats, sigma_m: Floats, count: Floats | csr_array) -> SeasonalRisk:
+    """`count[row, cell]` samples have |r| ≤ `size_m[cell]`, on days when σ ≥ `sigma_m[cell]`."""
     if not size_m.any():
         return SeasonalRisk(math.inf, 0)
-    weight = count / count.sum(axis=1, keepdims=True)
+    weight: csr_array[np.float64] = csr_array(count).astype(np.float64)
+    weight.eliminate_zeros()
+    weight.data /= np.repeat(weight.sum(axis=1), np.diff(weight.indptr))
     size, sigma = size_m / size_m.max(), sigma_m / size_m.max()
     # As ρ → 0 only the mean squares matter. As ρ → ∞ only the largest |r|/σ does. No smaller scale can pass.
     near = np.sqrt((weight @ size**2) / (weight @ sigma**2))
-    far = np.where(count > 0, size / sigma, 0).max(axis=1) / K_V
+    far = np.maximum.reduceat((size / sigma)[weight.indices], weight.indptr[:-1]) / K_V
     ends = np.maximum(near, far)
-    station = int(ends.argmax())
+    row = int(ends.argmax())
     failed, passed = math.floor(math.log(ends.max(), _RUNG)), None
     points, stride = np.arange(len(_AT)), 1
     while passed is None or passed > failed + 1:
         trial = failed + stride if passed is None else (failed + passed) // 2
         scaled = np.minimum(_RUNG**trial * sigma, _LARGEST_SIGMA)
-        ratio = weight @ _tails(size, scaled, points) / allowed_risk()
+        ratio = np.asarray(weight @ _tails(size, scaled, points)) / allowed_risk()
         credit = variance_credit(scaled * _NODES[0], float(_NODES[0]), K_V)
         worst = np.maximum(ratio.max(axis=1, initial=0), weight @ size**2 / (weight @ (scaled**2 * credit)))
         if worst.max() > 1:
             # A point that passes at this scale passes at every larger one.
-            failed, station, stride = trial, int(worst.argmax()), 8 * stride
+            failed, row, stride = trial, int(worst.argmax()), 8 * stride
             points = points[ratio.max(axis=0) > 1]
         else:
             passed = trial
-    return SeasonalRisk(_RUNG**-passed, station)
+    return SeasonalRisk(_RUNG**-passed, row)
 
 
 def _tails(size: Floats, sigma: Floats, points: Ints) -> Floats:

@@ -1,5 +1,7 @@
 """The extremes stage's part of results.json."""
 
+from typing import NotRequired
+
 from typing_extensions import TypedDict
 
 from tropocert.results.base import Closed
@@ -43,6 +45,8 @@ class IncompleteYear(Closed):
 class WidenedFor(Closed):
     test: str
     station: str
+    slice: NotRequired[str]
+    """Such as "in May". Absent for the whole record."""
 
 
 class SeasonalFit(Closed):
@@ -104,6 +108,8 @@ class BandEvidence(Closed):
     seasonal_fit: SeasonalFit | None
     fits: list[GevFit]
     trial: BandTrial | None
+    rejected_fits: NotRequired[int]
+    """How many of the fits the Anderson–Darling test rejects at 5 %."""
 
 
 class BandResults(BandPlace, BandSizes, BandEvidence):

@@ -10,11 +10,14 @@ def tables(document: Json) -> list[Table]:
     models = {name: model["extremes"] for name, model in document["models"].items()}
     bands = [(name, band) for name, model in models.items() for band in model["bands"]]
     settings = document["extreme_values"]
+    rejected = " A model that rests on a rejected fit has its upper value in brackets." * any(
+        band.get("rejected_fits") for _, band in bands
+    )
     modelled = Table(
         "Band seasonal and constant models (mm)",
         ["Model", "Band", "Years", "Δ₀", "mean σ", "A₁", "A₂", "D₀", "σₙ", "BCM", "Widened", "Gain"],
         [_model_row(name, band) for name, band in bands if band["bsm"]],
-        f"Gain is that of the total's BCM over the MOPS {settings['mops_sigma_m']:g} m."
+        f"Gain is that of the total's BCM over the MOPS {settings['mops_sigma_m']:g} m.{rejected}"
         if any(band["bsm"] for _, band in bands)
         else f"No band has a model: a fit needs {settings['min_years']} years that cover every season.",
     )
@@ -35,7 +38,7 @@ def tables(document: Json) -> list[Table]:
 
 
 def _model_row(name: str, band: Json) -> list[str]:
-    bsm = band["bsm"]
+    bsm, upper = band["bsm"], f" ({number(1000 * band['upper_bcm_sigma_m'], 1)})"
     return [
         name,
         band["name"],
@@ -43,7 +46,7 @@ def _model_row(name: str, band: Json) -> list[str]:
         *(number(1000 * bsm[key], 1) for key in ("offset_m", "mean_sigma_m", "annual_m", "semiannual_m")),
         number(bsm["phase_day"], 0),
         number(bsm["sigma_n"], 3),
-        number(1000 * band["bcm_sigma_m"], 1),
+        number(1000 * band["bcm_sigma_m"], 1) + (upper if band.get("rejected_fits") else ""),
         f"×{band['widening']:g}" if band["widened_for"] else "no",
         f"{band['gain']:.0%}" if band["component"] == "total" else "-",
     ]

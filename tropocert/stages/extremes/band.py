@@ -18,12 +18,13 @@ from tropocert.analysis.extremes_band import (
 )
 from tropocert.analysis.extremes_daily import Daily, joined
 from tropocert.analysis.extremes_seasonal import BandModel, K
-from tropocert.analysis.gev_interval import Estimate, refit_draws, with_interval
+from tropocert.analysis.gev_interval import SIGNIFICANCE, Estimate, refit_draws, with_interval
 from tropocert.analysis.paired import round_up
 from tropocert.arrays import Floats, Json
 from tropocert.models.mops_mapping import ZENITH_SIGMA_M
 from tropocert.protection.band_limits import BandRecord, SafeModel, safe_model
-from tropocert.results.extremes import BandEvidence, BandSizes, BandTrial, GevFit
+from tropocert.protection.slices import slice_name
+from tropocert.results.extremes import BandEvidence, BandSizes, BandTrial, GevFit, WidenedFor
 from tropocert.stages.extremes.published import to_published
 
 STANFORD_CELL_M = 0.01
@@ -71,12 +72,17 @@ def sizes(band: FittedBand) -> BandSizes:
         "bsm": to_published(safe.model) if safe else None,
         "fitted_bcm_sigma_m": round_up(fit.model.rounded().constant_sigma_m) if fit else None,
         "widening": safe.widening if safe else None,
-        "widened_for": {"test": safe.test, "station": safe.limit.station}
-        if safe and safe.widening > 1
-        else None,
+        "widened_for": _widened_for(safe) if safe and safe.widening > 1 else None,
         "gain": 1 - bcm_sigma_m / ZENITH_SIGMA_M if bcm_sigma_m else None,
         "seasonal_gain": 1 - safe.model.mean_sigma_m / ZENITH_SIGMA_M if safe else None,
     }
+
+
+def _widened_for(safe: SafeModel) -> WidenedFor:
+    cause: WidenedFor = {"test": safe.test, "station": safe.limit.station}
+    if name := slice_name(safe.limit.kind, safe.limit.label).strip():
+        cause["slice"] = name
+    return cause
 
 
 def band_detail(
@@ -103,6 +109,7 @@ def band_detail(
     evidence["upper_bcm_sigma_m"] = max(
         _upper_bcm_sigma_m(fit.model, evidence["fits"]), round_up(band.safe.model.constant_sigma_m)
     )
+    evidence["rejected_fits"] = sum(one["p_value"] < SIGNIFICANCE for one in evidence["fits"])
     evidence["trial"], stanford = _trial(days, band.years.complete, rules)
     return BandDetail(evidence, plot, stanford)
 

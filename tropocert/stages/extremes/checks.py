@@ -3,13 +3,23 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 
 from tropocert.analysis.extremes_seasonal import K
 from tropocert.analysis.paired import round_up
-from tropocert.evidence.checks import Check, Verdict
-from tropocert.protection.band_limits import Limit, constant_limits, seasonal_limits
+from tropocert.evidence.checks import Check, Verdict, stations_covered
+from tropocert.protection.band_limits import (
+    EVERY_SLICE,
+    BandLimit,
+    BandRecord,
+    constant_limits,
+    seasonal_limits,
+)
 from tropocert.protection.risk import K_V
+from tropocert.protection.slices import slice_name
 from tropocert.results.bounds_extremes import Band
+from tropocert.results.paired import SliceKind
 from tropocert.stages.base import Network, Published
 from tropocert.stages.bounds.summary import FEWEST_SAMPLES
 from tropocert.stages.extremes.published import band_name, from_published, members
@@ -21,67 +31,83 @@ _TITLES = {"bsm": "band seasonal model", "bcm": "band constant model"}
 _CLAIMS = {"containment": "holds every residual", "risk": "keeps the integrity risk"}
 _CRITERIA = {
     "containment": f"|residual| ≤ {K:.3f}·σ for every sample of every station in the band",
-    "risk": f"risk ≤ 2Q({K_V}) in every geometry, at each station with {FEWEST_SAMPLES} samples or more",
+    "risk": f"risk ≤ 2Q({K_V}) in every geometry, at each station with {FEWEST_SAMPLES} samples or more: "
+    "on its whole record, weighted by time, and in each year and calendar month",
 }
+
+
+@dataclass(frozen=True)
+class _Tested:
+    """One band's seasonal or constant model."""
+
+    band: Band
+    records: Mapping[str, BandRecord]
+    #: By kind of test: in the slices that the file claims, and in the others, which can only warn.
+    limits: dict[str, BandLimit]
+    unclaimed: dict[str, BandLimit]
 
 
 def test(network: Network, published: Published) -> list[Check]:
     summaries = network.summaries(summarise)
     checks = []
-    for model, parts in published.items():
+    for model, entry in published.items():
         stations = of_model(summaries, model)
-        found: dict[str, list[tuple[Band, dict[str, Limit]]]] = {"bsm": [], "bcm": []}
-        uncovered = {form: set(stations) for form in found}
-        seasonal, calls = [], []
-        for band in parts["extremes"]["bands"] if "extremes" in parts else []:
-            records = members(band, stations, network.places)
-            if bsm := band.get("bsm"):
-                seasonal.append(band)
-                calls.append((records, from_published(bsm)))
-                uncovered["bsm"] -= records.keys()
-            if (sigma_m := band.get("bcm_sigma_m")) is not None:
-                found["bcm"].append((band, constant_limits(records, sigma_m)))
-                uncovered["bcm"] -= records.keys()
-        found["bsm"] += zip(seasonal, network.cached(seasonal_limits, calls), strict=True)
-        checks += [
-            _check(model, form, kind, bands, len(uncovered[form]))
-            for form, bands in found.items()
-            if bands
-            for kind in _CLAIMS
-        ]
+        claimed = [kind for kind in EVERY_SLICE if kind in ("whole", "weighted", *entry.get("holds_by", []))]
+        bands = entry["extremes"]["bands"] if "extremes" in entry else []
+        for form in _TITLES:
+            given = [band for band in bands if band.get("bsm" if form == "bsm" else "bcm_sigma_m")]
+            calls = [(form, band, members(band, stations, network.places), claimed) for band in given]
+            found = [
+                _Tested(band, records, *limits)
+                for (_, band, records, _), limits in zip(calls, network.cached(limits_of, calls), strict=True)
+            ]
+            checks += [_check(model, form, kind, found, len(network.places)) for kind in _CLAIMS if found]
     return checks
 
 
-def _check(
-    model: str, form: str, kind: str, bands: list[tuple[Band, dict[str, Limit]]], uncovered: int
-) -> Check:
+def limits_of(
+    form: str, band: Band, records: Mapping[str, BandRecord], claimed: Collection[SliceKind]
+) -> list[dict[str, BandLimit]]:
+    """In the claimed slices, and in the others."""
+
+    def limits(kinds: Collection[SliceKind]) -> dict[str, BandLimit]:
+        if form == "bsm" and (bsm := band["bsm"]):
+            return seasonal_limits(records, from_published(bsm), kinds)
+        return constant_limits(records, band["bcm_sigma_m"] or 0.0, kinds)
+
+    others = set(EVERY_SLICE) - set(claimed)
+    return [limits(claimed), limits(others) if others else {}]
+
+
+def _check(model: str, form: str, kind: str, bands: list[_Tested], network_size: int) -> Check:
     heading = (f"{model}.{form}.{kind}", "extremes", f"Each {_TITLES[form]} {_CLAIMS[kind]}", _CRITERIA[kind])
-    # A short record can break a model, but cannot show that it holds.
-    tested = [
-        (band, limits[kind])
-        for band, limits in bands
-        if "risk" in limits or (kind in limits and limits[kind].factor < 1)
-    ]
+    tested = [(one.band, one.limits[kind]) for one in bands if kind in one.limits]
     if not tested:
         reason = f"no station in these bands has {FEWEST_SAMPLES} samples"
         return Check(*heading, reason, "insufficient_data", margin_unit="factor", model=model)
     band, least = min(tested, key=lambda pair: pair[1].factor)
+    keys = {
+        key for one in bands for key, record in one.records.items() if record.magnitudes or kind != "risk"
+    }
+    stations = stations_covered(len(keys), network_size)
     failing = sum(limit.factor < 1 for _, limit in tested)
-    untested = len(bands) - len(tested)
-    verdict: Verdict = "fail" if failing else "insufficient_data" if untested else "pass"
-    where = f"{least.station}, {band_name(band)}"
-    if not failing:
-        value = f"holds for {counted(len(tested), 'band model')}; least room at {where}"
-    elif kind == "containment":
-        value = f"{where}, at {iso(least.time_s)} lies {round_up(least.beyond_m):.4f} m beyond Kσ"
-    else:
-        value = f"{where}, needs σ {round_up(1 / least.factor, 3):,.3f} times as large"
+    # A short record can break a model, but cannot show that it holds.
+    short = sum(not any(record.covers_seasons for record in one.records.values()) for one in bands)
+    verdict: Verdict
     if failing:
-        value += f"; broken for {failing:,} of {counted(len(tested), 'band model')}"
-    if untested:
-        value += f"; too little data to test {untested:,} more"
-    if uncovered:
-        value += f"; {counted(uncovered, 'station')} with no band model"
+        verdict = "fail"
+        value = (
+            f"{_breach(kind, band, least)}; broken for {failing:,} of {counted(len(tested), 'band model')}"
+        )
+        value += f", tested at {stations}"
+    elif short:
+        verdict = "insufficient_data"
+        value = f"not broken at {stations}, but no station covers the seasons for {short:,} of "
+        value += counted(len(bands), "band model")
+    else:
+        verdict = "pass"
+        value = f"holds for {counted(len(tested), 'band model')} at {stations}"
+        value += f"; least room at {_where(band, least)}"
     return Check(
         *heading,
         value,
@@ -92,4 +118,28 @@ def _check(
         station=least.station,
         epoch=iso(least.time_s),
         amount_m=least.beyond_m if failing and least.beyond_m > 0 else None,
+        warning=_warning(model, form, bands) if kind == "risk" and not failing else None,
     )
+
+
+def _warning(model: str, form: str, bands: list[_Tested]) -> str | None:
+    broken = [(one.band, limit) for one in bands if (limit := one.unclaimed.get("risk")) and limit.factor < 1]
+    if not broken:
+        return None
+    return (
+        f"{model}: a year or month breaks the integrity risk of {counted(len(broken), _TITLES[form])}: "
+        f"{_breach('risk', *min(broken, key=lambda pair: pair[1].factor))}. "
+        "The file does not claim that slice, so this is no failure."
+    )
+
+
+def _breach(kind: str, band: Band, limit: BandLimit) -> str:
+    if kind == "containment":
+        return (
+            f"{_where(band, limit)}, at {iso(limit.time_s)} lies {round_up(limit.beyond_m):.4f} m beyond Kσ"
+        )
+    return f"{_where(band, limit)}, needs σ {round_up(1 / limit.factor, 3):,.3f} times as large"
+
+
+def _where(band: Band, limit: BandLimit) -> str:
+    return f"{limit.station}{slice_name(limit.kind, limit.label)}, {band_name(band)}"

@@ -37,6 +37,7 @@ BAND_DEG = 10
 #: The usual least for an extreme value fit (Collins and Langley 1998).
 ADVISED_YEARS = 20
 _DRAWN_BANDS = 3
+_NAMED_BANDS = 3
 
 
 def publish(network: Network, published: Published) -> Publication:
@@ -85,6 +86,7 @@ def combine(network: Network, earlier: Earlier) -> Contribution:
         own.findings.append(_trial_finding(model, bands, rules))
         own.findings += filter(None, [slant_finding(network, model, bands, stations)])
         own.warnings += filter(None, [_widening_warning(title, bands), slant_warning(title, bands)])
+        own.warnings += _rejected_fits(title, bands)
         _add_plots(plots, model, analysed)
     own.plots = plots | {"bands": _featured(plots["bands"])}
     own.warnings += _short_records(
@@ -160,10 +162,27 @@ def _widening_warning(title: str, bands: Sequence[BandResults]) -> str | None:
         return None
     factor, name, cause = max(widened, key=lambda band: band[0])
     aim = "keep the integrity risk" if cause["test"] == "risk" else "hold every residual"
+    where = f"{cause['station']} {cause.get('slice', '')}".strip()
     return (
         f"{title}: {counted(len(widened), 'band model')} had to be widened; {name} by a "
-        f"factor of {factor:g}, to {aim} at {cause['station']}."
+        f"factor of {factor:g}, to {aim} at {where}."
     )
+
+
+def _rejected_fits(title: str, bands: Sequence[BandResults]) -> Iterator[str]:
+    rejected = [
+        f"{band['name']} (p = {min(fit['p_value'] for fit in band['fits']):.2g}; "
+        f"BCM {band['bcm_sigma_m']:.4f} m, upper value {band['upper_bcm_sigma_m']:.4f} m)"
+        for band in bands
+        if band.get("rejected_fits")
+    ]
+    if rejected:
+        more = f", and {len(rejected) - _NAMED_BANDS:,} more" if rejected[_NAMED_BANDS:] else ""
+        rest = "rests" if len(rejected) == 1 else "rest"
+        yield (
+            f"{title}: {counted(len(rejected), 'band model')} {rest} on an "
+            f"extreme value fit that the data reject: {', '.join(rejected[:_NAMED_BANDS])}{more}."
+        )
 
 
 def _short_records(bands: Sequence[BandResults], rules: BandRules) -> Iterator[str]:
@@ -213,6 +232,7 @@ def _band_tables(bands: Sequence[BandResults]) -> dict[str, list[Row]]:
             {**where, "stations": len(band["stations"]), "complete_years": len(band["complete_years"])}
             | dict(band["bsm"] or dict.fromkeys(Bsm.__annotations__))
             | {key: values[key] for key in columns}
+            | {"rejected_fits": band.get("rejected_fits")}
         )
         rows["extremes_fits"] += [{**where, **fit} for fit in band["fits"]]
         rows["extremes_trials"] += [{**where, **band["trial"]}] if band["trial"] else []

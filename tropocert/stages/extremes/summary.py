@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tropocert.analysis.coverage import covers_seasons, time_weights_s
 from tropocert.analysis.extremes_collins import Beyond, beyond
 from tropocert.analysis.extremes_daily import Daily, daily, seasonal_counts
+from tropocert.analysis.extremes_slices import slice_counts
 from tropocert.arrays import Floats, Ints
 from tropocert.intake.station import Residuals, Station
 from tropocert.protection.band_limits import BandRecord
@@ -49,10 +51,10 @@ def of_model(
 
 
 def _model_summary(residuals: Residuals, elevation_deg: float | None, cutoff_m: float) -> ExtremesSummary:
-    components = {"total": _component(residuals.time_s, residuals.total_m, residuals.sorted_m)}
+    components = {"total": band_record(residuals.time_s, residuals.total_m, residuals.sorted_m)}
     for name, part_m in (("hydrostatic", residuals.hydrostatic_m), ("wet", residuals.wet_m)):
         if known := _known(residuals.time_s, part_m):
-            components[name] = _component(*known, None)
+            components[name] = band_record(*known)
     slant = _known(residuals.time_s, residuals.slant_m)
     outside = beyond(residuals.time_s, residuals.total_m, cutoff_m)
     return ExtremesSummary(components, outside, daily(*slant) if slant else None, elevation_deg)
@@ -64,7 +66,12 @@ def _known(time_s: Ints, residual_m: Floats | None) -> tuple[Ints, Floats] | Non
     return time_s[finite], residual_m[finite]
 
 
-def _component(time_s: Ints, residual_m: Floats, sorted_m: Floats | None) -> BandRecord:
+def band_record(time_s: Ints, residual_m: Floats, sorted_m: Floats | None = None) -> BandRecord:
     days = daily(time_s, residual_m)
-    sizes = magnitudes(residual_m, time_s, sorted_m) if len(time_s) >= FEWEST_SAMPLES else None
-    return BandRecord(days, seasonal_counts(days, residual_m), sizes)
+    counts = seasonal_counts(days, residual_m)
+    if len(time_s) < FEWEST_SAMPLES:
+        return BandRecord(days, counts, None, None, False)
+    slices = slice_counts(days, residual_m, time_weights_s(time_s))
+    return BandRecord(
+        days, counts, magnitudes(residual_m, time_s, sorted_m), slices, covers_seasons(days.time_s)
+    )
