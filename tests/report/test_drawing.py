@@ -5,7 +5,7 @@ from matplotlib.colors import to_rgb
 
 from tests.report import folders
 from tropocert.errors import InputError
-from tropocert.report.drawing import draw
+from tropocert.report.drawing import draw, house_style, make, size_of
 from tropocert.report.figures import residuals, style
 from tropocert.report.sheet import Request
 from tropocert.report.stored import Stored
@@ -14,8 +14,10 @@ from tropocert.report.typography import typeset
 
 def test_equations_are_typeset_and_matplotlib_is_left_as_it_was(tmp_path):
     before = list(font_manager.fontManager.ttflist), dict(rcParams)
-    sizes, _ = draw(tmp_path, [Request("one", mathtext=r"\dfrac{\alpha}{\beta}")])
-    assert sizes["one"].height_pt > 1.5 * sizes["one"].width_pt
+    with house_style():
+        figures = make(Stored(tmp_path), [Request("one", mathtext=r"\dfrac{\alpha}{\beta}")])
+        assert "<path" in draw(figures)[1]["one"]
+    assert size_of(figures["one"]).height_pt > 1.5 * size_of(figures["one"]).width_pt
     assert (font_manager.fontManager.ttflist, dict(rcParams)) == before
 
 
@@ -29,7 +31,7 @@ def test_equations_are_typeset_and_matplotlib_is_left_as_it_was(tmp_path):
 )
 def test_what_cannot_be_drawn_is_refused(tmp_path, wanted, cause):
     with pytest.raises(InputError, match=cause):
-        list(draw(tmp_path, [wanted]))
+        make(Stored(tmp_path), [wanted])
 
 
 def test_series_differ_without_their_colours():

@@ -10,7 +10,7 @@ from pikepdf import pdfa
 from tests.report import folders
 from tropocert.errors import InputError
 from tropocert.report.pdf import creation_time
-from tropocert.report.sheet import prepare
+from tropocert.report.render import prepare
 from tropocert.runtime.executors import open_helper
 
 SHOWN = folders.AWKWARD.replace("\x07", "\\x07")

@@ -163,8 +163,7 @@ def _rendering(
     jobs: int | None, progress: Callable[[str, int, int], None] | None
 ) -> Iterator[Callable[[Path, Path | None], None]]:
     """Gives `render(folder, templates)`. The process that will draw the figures gets ready meanwhile."""
-    from tropocert.report.render import render
-    from tropocert.report.sheet import prepare
+    from tropocert.report.render import prepare, render
     from tropocert.runtime.executors import open_helper
 
     with open_helper(jobs, prepare) as helper:

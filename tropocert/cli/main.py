@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -65,6 +67,9 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Unwinding stops the workers and removes the unfinished output, as it does for Ctrl-C.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    # The collector's searches, of every loaded library and again at the end, were a tenth of a short run.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="tropocert")
     except InputError as error:

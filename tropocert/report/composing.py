@@ -9,6 +9,7 @@ from importlib import resources
 from pathlib import Path
 
 import jinja2
+from jinja2.bccache import Bucket
 from jinja2.sandbox import SandboxedEnvironment
 
 from tropocert.errors import InputError
@@ -17,6 +18,43 @@ from tropocert.report.matrix import claims
 from tropocert.report.numbers import FILTERS
 from tropocert.report.outline import Outline
 from tropocert.report.stored import Stored
+
+_OURS = Path(str(resources.files("tropocert.templates")))
+
+
+class _Compiled(jinja2.BytecodeCache):
+    """Compiling takes five times as long as running. Jinja drops an entry whose source has changed."""
+
+    def __init__(self) -> None:
+        self._entries: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self._entries.get(bucket.key, b""))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._entries[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _Compiled()
+
+
+def _environment(loader: jinja2.BaseLoader) -> SandboxedEnvironment:
+    environment = SandboxedEnvironment(
+        loader=loader,
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"],
+        bytecode_cache=_COMPILED,
+    )
+    environment.filters.update(FILTERS)
+    return environment
+
+
+def compile_templates() -> None:
+    """Ahead of their use."""
+    environment = _environment(jinja2.FileSystemLoader(_OURS, "utf-8-sig"))
+    for name in environment.list_templates(["j2", "css"]):
+        environment.get_template(name)
 
 
 class Composer:
@@ -27,17 +65,11 @@ class Composer:
             )
         self._stored = stored
         self._templates = templates
-        folders = [*([templates] if templates else []), Path(str(resources.files("tropocert.templates")))]
+        folders = [*([templates] if templates else []), _OURS]
         self._loaders = [
             jinja2.FileSystemLoader(folders[-count:], "utf-8-sig") for count in range(1, len(folders) + 1)
         ]
-        self._environment = SandboxedEnvironment(
-            loader=self._loaders[-1],
-            autoescape=True,
-            undefined=jinja2.StrictUndefined,
-            extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"],
-        )
-        self._environment.filters.update(FILTERS)
+        self._environment = _environment(self._loaders[-1])
         #: The SHA-256 of each template that the user supplied, by name.
         self.overrides = {
             path.relative_to(folder).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()

@@ -21,6 +21,8 @@ from typing import Any
 
 import matplotlib
 from matplotlib import font_manager, ft2font, ticker
+from matplotlib.artist import Artist
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
@@ -35,6 +37,7 @@ from tropocert.report import fonts
 from tropocert.report.figures.style import GREY, INK, LIGHT, SERIES
 from tropocert.report.sheet import Request, Sheet, Size
 from tropocert.report.stored import Stored
+from tropocert.report.ticks import hasten
 
 POINTS_PER_INCH = 72
 #: Matplotlib's settings belong to the process, which may have several threads.
@@ -101,27 +104,37 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def draw(folder: Path, requests: Sequence[Request]) -> Iterator[dict[str, Size] | Sheet]:
-    """Gives the sizes by name, and then the sheet. A figure function that returns None gives no drawing."""
-    stored, pdf, svgs = Stored(folder), io.BytesIO(), {}
-    with house_style():
-        made = {request.name: figure_of(stored, request) for request in requests}
-        figures = {name: figure for name, figure in made.items() if figure is not None}
-        yield {
-            name: Size(*(one.get_size_inches() * POINTS_PER_INCH).tolist()) for name, one in figures.items()
-        }
-        with PdfPages(pdf, metadata={"CreationDate": None}) as pages:
-            for name, figure in figures.items():
-                pages.savefig(figure)
-                svgs[name] = _svg(figure)
-    yield Sheet(svgs, pdf.getvalue(), {"freetype": ft2font.__freetype_version__})
+def make(stored: Stored, requests: Sequence[Request]) -> dict[str, Figure]:
+    """By name. A figure function that returns None gives no drawing."""
+    made = {
+        one.name: _figure(stored, one) if one.mathtext is None else _equation(one.mathtext)
+        for one in requests
+    }
+    return {name: figure for name, figure in made.items() if figure is not None}
+
+
+def size_of(figure: Figure) -> Size:
+    return Size(*(figure.get_size_inches() * POINTS_PER_INCH).tolist())
+
+
+def draw(figures: dict[str, Figure]) -> tuple[Sheet, dict[str, str]]:
+    """As PDF, and as SVG by name. The figures cannot be changed afterwards."""
+    pdf, svgs = io.BytesIO(), {}
+    with PdfPages(pdf, metadata={"CreationDate": None}) as pages:
+        for name, figure in figures.items():
+            hasten(figure)
+            pages.savefig(figure)
+            svgs[name] = _svg(figure)
+    return Sheet(list(figures), pdf.getvalue(), {"freetype": ft2font.__freetype_version__}), svgs
 
 
 def warm_up() -> None:
     """The parser of equations, the backends and the fonts all load when first used."""
     for module in pkgutil.iter_modules(chapters.__path__):
         import_module(f"{chapters.__name__}.{module.name}")
-    list(draw(Path(), [Request("equation", mathtext=r"\sqrt{\sigma}")]))
+    with house_style():
+        draw({"equation": _equation(r"\sqrt{\sigma}")})
+    fonts.drawable("σ")
 
 
 @contextmanager
@@ -131,10 +144,6 @@ def house_style() -> Iterator[None]:
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
         yield
-
-
-def figure_of(stored: Stored, request: Request) -> Figure | None:
-    return _figure(stored, request) if request.mathtext is None else _equation(request.mathtext)
 
 
 @contextmanager
@@ -191,8 +200,16 @@ def _plain_labels(figure: Figure) -> None:
             formatter = axis.get_major_formatter()
             if isinstance(formatter, ticker.FuncFormatter):
                 axis.set_major_formatter(ticker.FuncFormatter(partial(_drawable_tick, formatter)))
-    for text in figure.findobj(Text):
+    for text in _texts(figure):
         text.set_text(fonts.drawable(text.get_text()))
+
+
+def _texts(artist: Artist) -> Iterator[Text]:
+    """All but the labels of ticks, which would be made just to be looked at."""
+    if isinstance(artist, Text):
+        yield artist
+    for child in [artist.label] if isinstance(artist, Axis) else artist.get_children():
+        yield from _texts(child)
 
 
 def _drawable_tick(label: ticker.Formatter, value: float, position: int | None) -> str:

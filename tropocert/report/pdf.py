@@ -6,8 +6,9 @@ import hashlib
 import io
 import os
 import platform
+import shutil
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -28,7 +29,7 @@ from tropocert.evidence.software import machine
 from tropocert.report import fonts
 from tropocert.report.floats import floating_figures
 from tropocert.report.forms import open_forms
-from tropocert.report.sheet import Alternative, Sheet
+from tropocert.report.sheet import FONTS, Manuscript, Sheet
 from tropocert.report.tags import Tags
 
 _POINTS_PER_PIXEL = 0.75
@@ -77,7 +78,8 @@ class Layout:
     created: datetime
 
 
-def lay_out(html: str, alternatives: Mapping[str, Alternative], manifest: bytes) -> Layout:
+def lay_out(manuscript: Manuscript, manifest: bytes) -> Layout:
+    html, alternatives = manuscript.html.replace(FONTS, fonts.linked_faces(), 1), manuscript.alternatives
     created, fetcher, tags = creation_time(), _OwnFilesOnly(), Tags(alternatives)
     with floating_figures():
         document = HTML(string=html, url_fetcher=fetcher, base_url="dossier:/").render(pdf_variant="pdf/a-3b")
@@ -89,6 +91,9 @@ def lay_out(html: str, alternatives: Mapping[str, Alternative], manifest: bytes)
         pdf_tags=True,
         uncompressed_pdf=True,
     )
+    # WeasyPrint's copies of the fonts would otherwise wait for the garbage collector.
+    if copies := getattr(document.font_config, "_folder", None):
+        shutil.rmtree(copies, ignore_errors=True)
     if fetcher.refused:
         cause = f"a template asks for {fetcher.refused[0]}, but rendering loads nothing from outside"
         raise InputError(cause, cure="Embed it as a data: address.")
@@ -103,10 +108,10 @@ def write_pdf(
     with ExitStack() as files:
         pdf = files.enter_context(pikepdf.open(io.BytesIO(layout.pdf)))
         forms = {}
-        if sheet.svgs:
+        if sheet.names:
             source, drawn = open_forms(sheet.pdf)
             files.enter_context(source)
-            forms = {name: pdf.copy_foreign(form) for name, form in zip(sheet.svgs, drawn, strict=True)}
+            forms = {name: pdf.copy_foreign(form) for name, form in zip(sheet.names, drawn, strict=True)}
         for number, (page, boxes) in enumerate(zip(pdf.pages, layout.boxes, strict=True)):
             text = layout.tags.with_artifacts(number, page.obj.Contents.read_bytes(), set(boxes))
             drawings = [

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
@@ -17,12 +19,15 @@ Executor: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[t
 
 _MOST_DEFAULT_JOBS = 8  # each worker holds one station's record, about 300 MB for ten years
 _IDLE_WORKER_S = 120  # so that the workers of a killed run do not linger
+#: Python's 700 makes the collector search every loaded library again and again.
+_YOUNG_OBJECTS = 20_000
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @contextmanager
 def open_executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor]:
     """Linear algebra runs on one thread everywhere, as threads would change the order of its sums."""
+    import scipy.linalg  # noqa: F401  (it has a library of its own, and the limit reaches only those loaded)
     from threadpoolctl import threadpool_limits
 
     if jobs is not None and jobs < 1:
@@ -46,7 +51,7 @@ def _pool(jobs: int | None) -> Iterator[Executor]:
 
     workers = jobs or min(loky.cpu_count(), _MOST_DEFAULT_JOBS)
     pool = loky.ProcessPoolExecutor(
-        workers, timeout=_IDLE_WORKER_S, initializer=_leave_ctrl_c, env=_ONE_THREAD
+        workers, timeout=_IDLE_WORKER_S, initializer=_start_worker, env=_ONE_THREAD
     )
 
     def execute(function: Callable[[Any], Any], arguments: Sequence[Any]) -> Iterator[tuple[int, Any]]:
@@ -79,7 +84,7 @@ def open_helper(jobs: int | None, prepare: Callable[[], None]) -> Iterator[futur
     if (jobs or loky.cpu_count()) < 2:
         yield None
         return
-    helper = loky.ProcessPoolExecutor(1, timeout=_IDLE_WORKER_S, initializer=_leave_ctrl_c, env=_ONE_THREAD)
+    helper = loky.ProcessPoolExecutor(1, timeout=_IDLE_WORKER_S, initializer=_start_worker, env=_ONE_THREAD)
     try:
         helper.submit(prepare)
         yield helper
@@ -96,6 +101,8 @@ def _killed() -> MachineError:
     return MachineError("a worker process was killed", cure=cure)
 
 
-def _leave_ctrl_c() -> None:
+def _start_worker() -> None:
     """The main process answers Ctrl-C and stops the workers."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(_YOUNG_OBJECTS)
+    atexit.register(gc.freeze)
