@@ -46,7 +46,10 @@ def test_the_study_runs_with_its_decisions(release, rerun):
     assert new["inputs"]["rows_used"] == old["inputs"]["rows_used"]
     for before, after in zip(old["screening"]["decisions"], new["screening"]["decisions"], strict=True):
         assert before.items() <= after.items()
-    assert new["models"]["unb3"]["residuals"]["SIMA"] == old["models"]["unb3"]["residuals"]["SIMA"]
+    assert (
+        new["models"]["unb3"]["residuals"]["SIMA"].items()
+        >= old["models"]["unb3"]["residuals"]["SIMA"].items()
+    )
 
 
 def test_the_dossier_verifies(release):

@@ -50,7 +50,7 @@ def test_a_change_that_keeps_size_and_date_is_noticed(study, assembled):
     first = bound(study, "cache")
     path = study.parent / "delays/AAAA.csv"
     text, before = path.read_text(), path.stat()
-    path.write_text(text[:-9] + "2.555555\n")
+    path.write_text(f"{text[:-9]}{float(text[-9:]) + 0.01:.6f}\n")
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert path.stat().st_size == before.st_size
     assembled.clear()

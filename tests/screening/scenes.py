@@ -7,6 +7,7 @@ import numpy as np
 from tropocert.models.base import Place
 from tropocert.models.saastamoinen import hydrostatic_delay_m
 from tropocert.screening.cases import Screen
+from tropocert.screening.ledger import DayLedger
 from tropocert.screening.observed import Delays, Observed
 from tropocert.screening.rules import Rules
 from tropocert.screening.weather import checked_weather
@@ -86,6 +87,11 @@ def case(observed, **rules):
     return Screen(observed, Rules(**rules)).case(DAY)
 
 
+def excluded_hours(observed, **rules):
+    """Of the excluded samples, from the start of DAY."""
+    return hours(observed)[DayLedger(Screen(observed, Rules(**rules)), ()).excluded].tolist()
+
+
 def excluded_days(observed, **rules):
     screen = Screen(observed, Rules(**rules))
-    return [day for day in screen.candidates if screen.case(day).verdict == "excluded"]
+    return [day for day in screen.candidates if screen.case(day).faults]

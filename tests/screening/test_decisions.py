@@ -11,7 +11,7 @@ from tropocert.errors import InputError
 from tropocert.formats.base import Document
 from tropocert.screening.decisions import Decision, parse_decisions
 from tropocert.screening.stub import decisions_stub
-from tropocert.times import from_iso
+from tropocert.times import from_iso, iso
 
 HEADER = "station,start,end,decision,reason,name,date\n"
 ROW = "ABCD,2020-03-04,2020-03-05,exclude,Radôme changed,QA,2024-06-28\n"
@@ -128,17 +128,22 @@ def test_a_bad_row_is_refused_with_its_line_and_cause(text, line, cause):
 
 
 def test_the_stub_lists_the_open_reviews_and_holds_no_formula():
-    cases = [
-        {"station": "ABCD", "date": "2020-03-04", "verdict": verdict, "reasons": ['=1+1, "quoted";', "More."]}
-        for verdict in ("kept", "review", "excluded")
+    spans = [
+        ("2020-03-04T00:00:00Z", "2020-03-04T23:59:59Z"),
+        ("2020-03-05T02:00:00Z", "2020-03-05T23:59:59Z"),
     ]
-    (row,) = csv.DictReader(io.StringIO(decisions_stub(cases)))
-    assert (row["station"], row["start"], row["evidence"]) == (
+    episode = {"spans": [{"station": "ABCD", "start": start, "end": end} for start, end in spans]}
+    episode |= {"matters": True, "residual_m": -0.3, "effect": "None.", "reason": '=1+1, "quoted"; More.'}
+    stub = decisions_stub([episode | {"verdict": verdict} for verdict in ("kept", "review", "excluded")])
+    whole, _ = csv.DictReader(io.StringIO(stub))
+    assert (whole["station"], whole["start"], whole["evidence"]) == (
         "ABCD",
         "2020-03-04",
         '\'=1+1, "quoted"; More.',
     )
-    assert parse(decisions_stub(cases)) == ()
+    assert parse(stub) == ()
+    decided = parse(stub.replace(",,,,,", ",keep,Seen,,,"))
+    assert [(iso(one.start_s), iso(one.end_s - 1)) for one in decided] == spans
 
 
 @given(st.integers(0, len(CLEAN)), st.integers(0, 12), st.text('0129-/:,;"\n\t#Tz+ é²', max_size=8))

@@ -41,7 +41,18 @@ def test_the_faulty_days_and_few_others_are_excluded(real_results):
     constant = {("SHAO", date) for date in ("2013-01-19", "2013-03-07", "2013-04-24")}
     assert _excluded(real_results) >= {("SA48", "2011-01-21"), ("SA48", "2011-01-22"), *constant}
     screening = real_results["screening"]
-    assert screening["excluded_days"] < 0.002 * screening["station_days"]
+    assert screening["rows_excluded"] < 0.002 * real_results["inputs"]["rows_used"]
+
+
+def test_the_oscillation_at_chac_sets_no_bound(real_results):
+    cases = [_cases(real_results)["CHAC", date] for date in ("2012-08-10", "2012-08-11")]
+    assert all(case["rows_excluded"] == case["rows"] and "oscillation" in case["triggers"] for case in cases)
+    assert real_results["models"]["unb3"]["overall"]["sigma_m"] < 0.061
+
+
+def test_a_lone_spike_among_calm_neighbours_is_only_reviewed(real_results):
+    case = _cases(real_results)["ABPW", "2012-11-14"]
+    assert (case["verdict"], case["evidence"]["neighbours"]["points_to"]) == ("review", "fault")
 
 
 def test_the_worst_day_has_its_known_facts(real_results):
@@ -65,7 +76,7 @@ def test_a_broken_barometer_condemns_no_delay(real_results):
     assert not [day for day in _cases(real_results) if day[0] == "P014"]
 
 
-def test_every_exclusion_and_every_day_that_sets_a_bound_has_a_panel(real_results, real_folder):
+def test_every_kind_of_exclusion_and_every_day_that_sets_a_bound_has_a_panel(real_results, real_folder):
     plots = json.loads((real_folder / "figures/data.json").read_bytes())["screening"]
     drawn = {(panel["station"], panel["date"]) for panel in plots["panels"] + plots["small_panels"]}
     setting = {
@@ -74,7 +85,10 @@ def test_every_exclusion_and_every_day_that_sets_a_bound_has_a_panel(real_result
         for bound in (model["overall"], *model["groups"])
         for key in ("beta_set_by", "sigma_set_by")
     }
-    assert drawn >= setting | _excluded(real_results)
+    assert drawn >= setting
+    kinds = {kind for day in _excluded(real_results) for kind in _cases(real_results)[day]["triggers"]}
+    assert {"constant", "oscillation", "disowned", "rough", "jump"} <= kinds
+    assert {kind for panel in plots["panels"] for kind in panel["triggers"]} >= kinds - {"reset", "edge"}
 
 
 @pytest.mark.parametrize("date", STORMS)
@@ -86,4 +100,4 @@ def test_at_half_the_threshold_a_hurricanes_remains_are_examined_and_kept(at_hal
 
 def test_half_the_threshold_makes_many_candidates_and_no_more_exclusions(at_half_threshold, real_results):
     assert len(_cases(at_half_threshold)) > 100
-    assert _excluded(at_half_threshold) == {day for day in _excluded(real_results) if day[0] != "SHAO"}
+    assert _excluded(at_half_threshold) == {day for day in _excluded(real_results) if day[0] == "SA48"}

@@ -59,7 +59,7 @@ def test_a_large_smooth_residual_is_never_excluded(in_second, verdict):
 @pytest.mark.requirement("SCR-2")
 @given(st.floats(0.001, 1))
 def test_the_threshold_changes_no_exclusion(threshold_m):
-    assert excluded_days(spiked(calm(7200, 25), 0.25), threshold_m=threshold_m) == [DAY]
+    assert excluded_days(spiked(calm(1800, 25), 0.25), threshold_m=threshold_m) == [DAY]
 
 
 def _gap(observed):
@@ -175,9 +175,9 @@ def test_a_storm_explains_a_rough_day():
     assert case(with_weather(rough, pressure_hpa=-25 * bump(rough))).verdict == "kept"
 
 
-def test_a_large_formal_error_alone_excludes_nothing():
+def test_a_raised_formal_error_alone_excludes_nothing():
     observed = alone(calm())
-    found = case(replace(observed, sigma_m=np.where(on_day(observed), 0.2, 0.002)))
+    found = case(replace(observed, sigma_m=np.where(on_day(observed), 0.049, 0.002)))
     assert (found.triggers, found.verdict) == (("formal_error",), "review")
 
 

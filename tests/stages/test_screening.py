@@ -62,7 +62,10 @@ def test_an_excluded_day_leaves_the_bounds_and_one_under_review_stays(tmp_path):
     assert (model["stations"]["ABCD"]["n"], model["unscreened"]["stations"]["ABCD"]["n"]) == (456, 480)
     assert model["stations"]["ABCD"]["min_m"] < -0.3
     assert results["screening"]["without_second_product"] == ["ABCD"]
-    assert any(f"ABCD {SPIKE} is under review, and sets" in warning for warning in results["warnings"])
+    assert any(
+        f"ABCD {SPIKE} is under review. Without it, unb3's overall" in warning
+        for warning in results["warnings"]
+    )
 
 
 @pytest.mark.requirement("SCR-7")
@@ -193,4 +196,4 @@ def test_one_day_of_one_station_is_enough(tmp_path):
     results, cases = screened(path, out=tmp_path / "out")
     assert (cases, results["screening"]["bound_days"]) == ({}, [])
     assert "No station-day is in doubt" in words(chapter(tmp_path / "out"))
-    assert "No second product for ABCD." in tables(results)[1].note
+    assert "No second product for ABCD." in tables(results)[2].note

@@ -155,7 +155,7 @@ def _write_stub(folder: Path, document: Results) -> None:
     if document["screening"]["open_reviews"]:
         from tropocert.screening.stub import STUB_NAME, decisions_stub
 
-        (folder / STUB_NAME).write_text(decisions_stub(document["screening"]["cases"]), "utf-8")
+        (folder / STUB_NAME).write_text(decisions_stub(document["screening"]["episodes"]), "utf-8")
 
 
 @contextmanager

@@ -24,7 +24,7 @@ def screen(
     stub: PathLike | None = None,
     **options: Unpack[Options],
 ) -> Results:
-    """The verdicts on doubtful days. Any under review go into `stub`, a new decisions file."""
+    """The episodes of screening. Undecided ones go into `stub`, a new decisions file."""
     from tropocert.screening.stub import decisions_stub
     from tropocert.study.study_text import write_new
 
@@ -32,7 +32,7 @@ def screen(
         raise InputError("exists already, and may hold your decisions", str(stub), cure="Name a new file.")
     document = analyse(study, stages=["screening"], out=out, **options)
     if stub is not None and document["screening"]["open_reviews"]:
-        write_new(Path(stub), decisions_stub(document["screening"]["cases"]))
+        write_new(Path(stub), decisions_stub(document["screening"]["episodes"]))
     return document
 
 

@@ -89,7 +89,7 @@ def screen(
     stub: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE", help="Where to write the days under review; by default in --out, or here."
+            metavar="FILE", help="Where to write the undecided episodes; by default in --out, or here."
         ),
     ] = None,
     set_aside_broken: SetAsideBroken = False,
@@ -99,7 +99,7 @@ def screen(
     cache: Cache = None,
     no_cache: NoCache = False,
 ) -> None:
-    """Judge doubtful days, and list those that need an engineer."""
+    """Screen the delays, and list the episodes that need an engineer."""
     from tropocert import api
     from tropocert.screening.stub import STUB_NAME
 
@@ -109,7 +109,10 @@ def screen(
         document = api.screen(study, out=out, stub=stub or (None if out or taken else default), **how)
     closing = ""
     if document["screening"]["open_reviews"]:
-        closing = f"Wrote {stub or default}: fill it in, and name it as `decisions` under [screening]."
+        advice = "fill in the rows that matter, and name it as `decisions` under [screening]"
+        closing = (
+            f"Wrote {stub or default}: {advice if document['status'] == 'draft' else 'no row needs you'}."
+        )
         closing = f"{default} exists and was left alone; --stub FILE writes a new one." if taken else closing
     _show(document, "screening", as_json, closing)
 

@@ -15,6 +15,7 @@ from tropocert.intake.site_lists import code_of
 from tropocert.models.base import Place
 from tropocert.models.geodesy import distance_km
 from tropocert.screening.decisions import Decision, parse_decisions
+from tropocert.screening.observed import NetworkStep
 from tropocert.study.settings.study import InputSettings, Study
 
 _MOST_NEIGHBOURS = 3
@@ -39,6 +40,7 @@ class StationPlan:
     weather: NearbyHolding | None = None
     neighbours: list[NearbyHolding] = field(default_factory=list)
     decisions: tuple[Decision, ...] = ()
+    network_steps: tuple[NetworkStep, ...] = ()
 
     def fingerprint(self) -> object:
         """All that decides the station's results, and nothing of where the files lie."""
@@ -50,6 +52,7 @@ class StationPlan:
             [[(one.source, one.piece.key) for one in pieces] for pieces in others],
             [(one.key, fingerprint(one.holding)) for one in nearby],
             self.decisions,
+            self.network_steps,
         )
 
 

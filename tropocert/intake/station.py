@@ -16,6 +16,7 @@ from tropocert.models.base import Model, Place
 if TYPE_CHECKING:
     from tropocert.screening.decisions import Decision
     from tropocert.screening.ledger import Findings
+    from tropocert.screening.observed import NetworkStep
     from tropocert.screening.weather import Weather
 
 
@@ -90,6 +91,8 @@ class Station:
     storms: Sequence[StormTrack] = ()
     #: The engineer's decisions that name this station.
     decisions: Sequence[Decision] = field(default_factory=tuple)
+    #: The instants within its record at which distant stations step together.
+    network_steps: Sequence[NetworkStep] = ()
     #: What screening found. None before it.
     screening: Findings | None = None
 

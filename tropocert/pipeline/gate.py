@@ -211,7 +211,7 @@ def _saved_by_screening(network: Network, published: Published, checks: list[Che
 
 def _reviews_check(screening: Screening) -> Check:
     heading = ("screening.reviews", "screening", "No doubtful day awaits a decision", "no open review")
-    cases = [case for case in screening["cases"] if case["verdict"] == "review"]
+    cases = [case for case in screening["cases"] if case["open"]]
     if not cases:
         return Check(*heading, "none open" if screening["enabled"] else "screening is switched off", "pass")
     named = [f"{case['station']} {case['date']}" for case in cases[:_NAMED_REVIEWS]]

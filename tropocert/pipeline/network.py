@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from tropocert.formats.base import Almanac
@@ -17,7 +17,10 @@ from tropocert.results.bounds import SetBy
 from tropocert.runtime.cache import key_of
 from tropocert.runtime.workspace import Workspace
 from tropocert.screening.decisions import Decision
+from tropocert.screening.ledger import Span
 from tropocert.screening.weather import Weather
+from tropocert.stages.registry import stage
+from tropocert.stages.screening.summary import summarise as summarise_screening
 from tropocert.study.settings.study import Study
 from tropocert.times import iso
 
@@ -38,20 +41,52 @@ class CachedNetwork:
     workspace: Workspace
     station_tasks: dict[str, StationTask]
     weather_tasks: dict[str, WeatherTask]
+    #: By cache key. The variants of a network share it.
+    loaded: dict[str, Any] = field(default_factory=dict)
 
     def summaries(self, summarise: Callable[[Station, Study], T]) -> dict[str, T]:
-        rebuild = station_task.reduce_station
-        return {key: _summary(task, summarise, rebuild) for key, task in self.station_tasks.items()}
+        keys = {name: summary_key(task.identity, summarise) for name, task in self.station_tasks.items()}
+        if missing := [name for name, key in keys.items() if not self._load(key)]:
+            tasks = [replace(self.station_tasks[name], summarisers=(summarise,)) for name in missing]
+            self.workspace.map(station_task.reduce_station, tasks)
+            self.loaded.update({keys[name]: self.workspace.cache.get(keys[name]) for name in missing})
+        return {name: self.loaded[key] for name, key in keys.items()}
+
+    def _load(self, key: str) -> bool:
+        if key not in self.loaded:
+            with suppress(KeyError):
+                self.loaded[key] = self.workspace.cache.get(key)
+        return key in self.loaded
+
+    def without(self, spans: Mapping[str, Sequence[Span]]) -> CachedNetwork:
+        """The network as it would be if these spans, by station, were excluded too."""
+        tasks, screening = dict(self.station_tasks), self.summaries(summarise_screening)
+        for key, more in spans.items():
+            excluded = (span for entry in screening[key].findings.entries for span in entry.excluded)
+            tasks[key] = tasks[key].variant([*excluded, *more])
+        return replace(self, station_tasks=tasks)
+
+    def prepare(
+        self, variants: Iterable[CachedNetwork], stages: Sequence[str], step: str | None = None
+    ) -> None:
+        """Makes the summaries that these networks lack, in one pass over each station that needs any."""
+        wanted = [stage(name).summarise for name in stages]
+        tasks = {task.identity: task for variant in variants for task in variant.station_tasks.values()}
+        lacking = [
+            replace(task, summarisers=missing)
+            for task in tasks.values()
+            if (missing := tuple(one for one in wanted if not self._load(summary_key(task.identity, one))))
+        ]
+        self.workspace.map(station_task.reduce_station, lacking, step)
 
     def weather_summaries(self, summarise: Callable[[Weather, Study], T]) -> dict[str, T]:
-        rebuild = station_task.reduce_weather
-        return {key: _summary(task, summarise, rebuild) for key, task in self.weather_tasks.items()}
+        return {key: _weather_summary(task, summarise) for key, task in self.weather_tasks.items()}
 
     def revisit(self, function: Callable[[Station, Study, A], T], arguments: Mapping[str, A]) -> dict[str, T]:
         tasks = {}
         for key, argument in arguments.items():
             first = self.station_tasks[key]
-            entry = key_of(first.key, function.__module__, function.__qualname__, argument)
+            entry = key_of(first.identity, function.__module__, function.__qualname__, argument)
             tasks[key] = Revisit(first.context, first.plan, function, argument, entry)
         return run_tasks(self.workspace, station_task.revisit, tasks, None)
 
@@ -63,7 +98,7 @@ class CachedNetwork:
         task = self.station_tasks[key]
         pieces = task.plan.reference.pieces
         spanning = [one for one in pieces if one.piece.first_s <= time_s <= one.piece.last_s]
-        entry = key_of(task.key, "origin", int(time_s))
+        entry = key_of(task.identity, "origin", int(time_s))
         try:
             file, sha256 = task.context.cache.get(entry)
         except KeyError:
@@ -78,9 +113,9 @@ def run_tasks(
     return dict(zip(tasks, workspace.map_missing(function, list(tasks.values()), step), strict=True))
 
 
-def _summary(task: Task, summarise: Callable[..., object], rebuild: Callable[[Task], object]) -> Any:
+def _weather_summary(task: WeatherTask, summarise: Callable[..., object]) -> Any:
     key = summary_key(task.key, summarise)
     with suppress(KeyError):
         return task.context.cache.get(key)
-    rebuild(task)
+    station_task.reduce_weather(task)
     return task.context.cache.get(key)

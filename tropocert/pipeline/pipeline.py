@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from tropocert.arrays import Json
 from tropocert.evidence.checks import overall_verdict, warnings_of
+from tropocert.pipeline.effects import weigh
+from tropocert.pipeline.publication import publish
 from tropocert.pipeline.survey import Survey, survey
 from tropocert.results.base import FORMAT_VERSION
-from tropocert.results.bounds import Bounds, ModelBounds
+from tropocert.results.bounds import Bounds
 from tropocert.results.document import ModelResults, Results
 from tropocert.results.plain import plain
 from tropocert.runtime.workspace import Workspace
-from tropocert.stages.base import Contribution, Earlier, Network, Row, Widening
+from tropocert.stages.base import Contribution, Earlier, Row
 from tropocert.stages.registry import stage
-from tropocert.stages.screening.panels import under_review
 from tropocert.study.study_file import StudyFile
 
 _STEP = "Combining stations"
@@ -34,17 +34,19 @@ class Analysis:
 def analyse(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace) -> tuple[Survey, Analysis]:
     found = survey(study_file, stages, workspace)
     network = found.network
-    workspace.progress(_STEP, 0, len(stages))
     published, widenings = publish(network, stages)
+    weighing = weigh(network, published, stages)
+    workspace.progress(_STEP, 0, len(stages))
     whole = _opening(found)
     plots: Json = {}
     for done, name in enumerate(stages, 1):
-        own = stage(name).combine(network, Earlier(published, widenings, whole.results, whole.models))
+        own = stage(name).combine(
+            network, Earlier(published, widenings, weighing, whole.results, whole.models)
+        )
         _add(whole, own)
         whole.checks += stage(name).test(network, published)
         plots |= {} if own.plots is None else {name: own.plots}
         workspace.progress(_STEP, done, len(stages))
-    whole.warnings += under_review(network, whole.results["screening"]["bound_days"])
     bounds: Bounds = {
         "format_version": FORMAT_VERSION,
         "title": network.study.title,
@@ -57,6 +59,7 @@ def analyse(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace
         "simulated": found.simulated,
         "stages": list(stages),
         "verdict": overall_verdict(whole.checks),
+        "status": "draft" if weighing.effects else "final",
         "inputs": found.inputs,
         "stations": found.stations,
         "models": whole.models,
@@ -67,22 +70,6 @@ def analyse(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace
     }
     whole.tables |= {"checks": [*document["checks"]], "findings": [*document["findings"]]}
     return found, Analysis(plain(document), bounds, whole.tables, plots)
-
-
-def publish(network: Network, stages: Iterable[str]) -> tuple[dict[str, ModelBounds], list[Widening]]:
-    """Each stage gets what a reader of bounds.json would: plain values, already widened."""
-    published: dict[str, ModelBounds] = {}
-    widenings: list[Widening] = []
-    for name in stages:
-        if own := stage(name).publish:
-            publication = own(network, published)
-            published = plain({**published, **publication.models})
-            for widening in publication.widenings:
-                entry = published[widening.model]
-                bound = entry["overall"] if widening.group is None else entry["groups"][widening.group]
-                bound["beta_m"] = widening.beta_m
-            widenings += publication.widenings
-    return published, widenings
 
 
 def _opening(found: Survey) -> Contribution:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from tropocert.intake.pressure_split import split_by_pressure
 from tropocert.intake.station import DelayRecord, Neighbour, Station
 from tropocert.results.inputs import StationFacts
 from tropocert.runtime.cache import Cache, key_of
+from tropocert.screening.ledger import Span, rows_in
 from tropocert.screening.weather import Weather, checked_weather
 from tropocert.stages.registry import stage
 from tropocert.stages.screening.summary import screened
@@ -52,8 +53,19 @@ class Context:
 class StationTask:
     context: Context
     plan: StationPlan
-    stages: tuple[str, ...]
-    key: str
+    #: A hash of all that decides the station's summaries.
+    identity: str
+    summarisers: tuple[Callable[[Station, Study], object], ...]
+    #: If given, these spans are left out in place of what screening would exclude.
+    left_out: tuple[Span, ...] | None = None
+
+    @cached_property
+    def key(self) -> str:
+        return key_of([summary_key(self.identity, summarise) for summarise in self.summarisers])
+
+    def variant(self, left_out: Iterable[Span]) -> StationTask:
+        spans = tuple(sorted(left_out))
+        return replace(self, identity=key_of(self.identity, spans), left_out=spans)
 
 
 @dataclass
@@ -93,9 +105,12 @@ def reduce_station(task: StationTask) -> StationOutcome:
     study, cache = task.context.study, task.context.cache
     station, outcome = assemble(task.context, task.plan)
     if station:
-        station = screened(station, study)
-        for summarise in (stage(name).summarise for name in task.stages):
-            cache.put(summary_key(task.key, summarise), summarise(station, study))
+        if task.left_out is None:
+            station = screened(station, study)
+        else:
+            station = station.without(rows_in(station.reference.time_s, task.left_out))
+        for summarise in task.summarisers:
+            cache.put(summary_key(task.identity, summarise), summarise(station, study))
     cache.put(task.key, outcome)
     return outcome
 
@@ -178,6 +193,7 @@ def assemble(context: Context, plan: StationPlan) -> tuple[Station | None, Stati
         ],
         storms=_storms(context),
         decisions=plan.decisions,
+        network_steps=plan.network_steps,
     )
     outcome.facts, outcome.set_aside = _facts(context, plan, merged), ledger.plain()
     return station, outcome

@@ -28,12 +28,15 @@ from tropocert.pipeline.station_task import (
     StationTask,
     WeatherTask,
 )
+from tropocert.pipeline.step_task import plan_network_steps
 from tropocert.results.inputs import Inputs, StationFacts
 from tropocert.runtime.cache import key_of
 from tropocert.runtime.workspace import Workspace
 from tropocert.screening.decisions import parse_decisions
+from tropocert.stages.registry import stage
 from tropocert.study.settings.sources import CREDIT_KEYS
 from tropocert.study.settings.study import SOURCE_KEYS
+from tropocert.study.stray_decisions import stray_decisions
 from tropocert.study.study_file import StudyFile
 from tropocert.study.unread import SERIES_KEYS, unread_warning
 from tropocert.text import counted
@@ -82,6 +85,7 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
         ),
         tuple(Stored(storms_key(receipt.key), batch) for batch, receipt in catalogue.receipts("storms")),
     )
+    plan_network_steps(study, plans, workspace)
     tasks, weather_tasks = _tasks(context, plans, stages)
     outcomes = run_tasks(workspace, station_task.reduce_station, tasks, "Analysing stations")
     weather_outcomes = run_tasks(workspace, station_task.reduce_weather, weather_tasks, "Checking weather")
@@ -100,6 +104,7 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
     warnings += unused_sources(inputs["sources"])
     warnings += catalogue.placed_by_code()
     inputs["folder_warnings"] = unread_warning(study_file, catalogue.names(SERIES_KEYS), catalogue.names())
+    inputs["folder_warnings"] += stray_decisions(study_file)
     warnings += inputs["folder_warnings"]
     if is_guessed(study_file.document, None):
         warnings.append(
@@ -149,15 +154,17 @@ def _tasks(
         ],
         [(name, digest) for name, _, digest in context.grids],
         [stored.key for stored in context.storms],
-        stages,
         uuid.uuid4().hex if plugged_in else None,
     )
+    summarisers = tuple(stage(name).summarise for name in stages)
     stations = {
-        key: StationTask(context, plan, stages, key_of(common, plan.fingerprint()))
+        key: StationTask(context, plan, key_of(common, plan.fingerprint()), summarisers)
         for key, plan in plans.stations.items()
     }
     weather = {
-        key: WeatherTask(context, NearbyHolding(key, 0.0, one), stages, key_of(common, key, fingerprint(one)))
+        key: WeatherTask(
+            context, NearbyHolding(key, 0.0, one), stages, key_of(common, stages, key, fingerprint(one))
+        )
         for key, one in plans.weather.items()
     }
     return stations, weather

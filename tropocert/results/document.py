@@ -1,6 +1,6 @@
 """results.json as a whole. A stage's keys are there only if it ran."""
 
-from typing import Literal
+from typing import Literal, NotRequired
 
 from tropocert.results.base import CheckRecord, Closed, Verdict
 from tropocert.results.dynamics import Dynamics, ModelDynamics
@@ -12,10 +12,22 @@ from tropocert.results.protection import ModelProtection, ProtectionLevels
 from tropocert.results.screening import Screening
 
 
+class OverallPair(Closed):
+    beta_m: float | None
+    sigma_m: float | None
+
+
+class WithoutReviews(Closed):
+    """The bound if every undecided episode were excluded."""
+
+    overall: OverallPair
+
+
 class ModelResults(ModelPaired, total=False):
     title: str
     citation: str
     note: str
+    without_reviews: WithoutReviews
     residuals: dict[str, StationResiduals]
     extremes: ModelExtremes
     dynamics: ModelDynamics
@@ -39,6 +51,8 @@ class Results(StageResults):
     simulated: bool
     stages: list[str]
     verdict: Verdict
+    status: NotRequired[Literal["draft", "final"]]
+    """A draft while an undecided episode changes a published number."""
     inputs: Inputs
     stations: dict[str, StationFacts]
     models: dict[str, ModelResults]

@@ -43,6 +43,52 @@ class CaseRecord(Closed):
     decisions: list[DecisionRecord]
     rows: int
     rows_excluded: int
+    open: NotRequired[bool]
+    """Whether part of it awaits a decision. A day that also holds a proven fault is "excluded" and open."""
+
+
+class StationSpan(Closed):
+    """Both ends are included."""
+
+    station: str
+    start: str
+    end: str
+
+
+class Effect(Closed):
+    """A published number when this is the only undecided episode in the data, and when none is."""
+
+    model: str
+    quantity: str
+    unit: str
+    with_it: float
+    without_it: float
+
+
+class EpisodeRecord(Closed):
+    """Consecutive days with one verdict, at one station or at several that share the event."""
+
+    stations: list[str]
+    start: str
+    end: str
+    verdict: Ruling
+    matters: bool
+    """Whether it is undecided, and a published number would be smaller without it."""
+    spans: list[StationSpan]
+    station_days: int
+    rows_excluded: int
+    signs: list[str]
+    by_decision: bool
+    residual_m: float
+    """The largest, with its sign."""
+    model: str
+    station: str
+    """With `suspect_epoch`, the place and time that `reason` speaks of."""
+    suspect_epoch: str
+    reason: str
+    effects: list[Effect]
+    effect: str
+    """The same in words. Empty unless it is undecided."""
 
 
 class AgreementRecord(Closed):
@@ -104,5 +150,7 @@ class Screening(Closed):
     without_second_product: list[str]
     without_weather: list[str]
     stations: dict[str, StationScreening]
+    episodes: NotRequired[list[EpisodeRecord]]
+    """Those that matter come first."""
     panels_left_out: NotRequired[int]
     bound_days: NotRequired[list[BoundDay]]

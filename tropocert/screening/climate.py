@@ -12,7 +12,7 @@ from tropocert.arrays import Floats, Ints
 from tropocert.models.humidity import saturation_hpa
 from tropocert.screening.observed import HOUR_S, Evidence, between, clock, interval_s, median
 from tropocert.screening.rules import Rules
-from tropocert.screening.weather import Weather
+from tropocert.screening.weather import LONGEST_GAP_S, Weather
 from tropocert.times import DAY_S, YEAR_DAYS, day_starts
 
 SEASON_DAYS = 30
@@ -21,6 +21,10 @@ FEWEST_CLIMATE_DAYS = 5
 #: The share of a day's delays that need a pressure reading close by. Sensors tend to fail in storms.
 LEAST_COVER = 0.9
 SQUALL_REACH_S = 2 * HOUR_S
+#: A downburst can be over in this time.
+BRIEF_S = 1800
+#: Readings may be this much further apart than they should be.
+_LATE = 1.1
 MAD_TO_SIGMA = 1.4826
 
 
@@ -110,7 +114,8 @@ class LocalClimate:
         centre, sigma = self._season("pressure_high_hpa", day, _QUANTITIES["pressure_low_hpa"].least_sigma)
         return self._value("pressure_high_hpa", day) - centre <= self._rules.weather_sigmas * sigma
 
-    def on(self, day: int, time_s: Ints, suspect_s: int) -> WeatherDay:
+    def on(self, day: int, time_s: Ints, suspect_s: int, brief: bool) -> WeatherDay:
+        """`brief` if what is in doubt could be as short as a downburst."""
         numbers = {name: value for name in self._daily if np.isfinite(value := self._value(name, day))}
         remarks = [*self._unusual(day, numbers), *self._storms(day, numbers), *self._squalls(suspect_s)]
         if remarks:
@@ -124,10 +129,25 @@ class LocalClimate:
                 Evidence("unavailable", "The weather record is too short for a climate.", numbers)
             )
         judged = {name: usual for name, usual in seasons.items() if np.isfinite(usual)}
-        whole = judged.keys() == _QUANTITIES.keys()
-        return WeatherDay(
-            Evidence("fault" if whole else "inconclusive", _ordinary_text(numbers, judged), numbers)
-        )
+        blind = self._blindness(suspect_s, brief)
+        whole = judged.keys() == _QUANTITIES.keys() and not blind
+        text = _ordinary_text(numbers, judged) + blind
+        return WeatherDay(Evidence("fault" if whole else "inconclusive", text, numbers))
+
+    def _blindness(self, suspect_s: int, brief: bool) -> str:
+        """Why the record could have missed the event, as a sentence; empty if it could not."""
+        weather, reach_s = self._weather, HOUR_S if brief else DAY_S // 2
+        rows = between(weather.time_s, suspect_s - DAY_S, suspect_s + DAY_S)
+        known = np.isfinite(self._pressure_hpa[rows] + weather.columns["temperature_k"][rows])
+        readings_s = weather.time_s[rows][known]
+        first, last = np.searchsorted(readings_s, [suspect_s - reach_s + 1, suspect_s + reach_s])
+        around_s = readings_s[max(first - 1, 0) : last + 1]
+        gap_s = np.diff(around_s).max() if len(around_s) > 1 else np.inf
+        if brief and weather.distance_km > self._rules.brief_event_km:
+            return f" But it was measured {weather.distance_km:.0f} km away, and could miss a local storm."
+        if gap_s > _LATE * (BRIEF_S if brief else LONGEST_GAP_S):
+            return f" But its readings near {clock(suspect_s)} lie too far apart to have seen the event."
+        return ""
 
     def _covers(self, time_s: Ints) -> bool:
         readings_s, reach_s = self._readings_s

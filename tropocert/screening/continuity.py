@@ -13,8 +13,19 @@ from typing import Literal
 import numpy as np
 
 from tropocert.arrays import Floats, Ints
-from tropocert.screening.observed import HOUR_S, Evidence, Observed, between, clock, median, mm, sample
+from tropocert.screening.observed import (
+    HOUR_S,
+    Evidence,
+    Observed,
+    between,
+    clock,
+    interval_s,
+    median,
+    mm,
+    sample,
+)
 from tropocert.screening.rules import Rules
+from tropocert.text import counted
 from tropocert.times import DAY_S
 
 LONGEST_STEP_S = 6 * HOUR_S
@@ -32,14 +43,26 @@ SEASON_S = 15 * DAY_S
 LEVEL_S = 7 * DAY_S
 #: When, after a reset, the solution is expected to have converged.
 SETTLED_S = (2 * HOUR_S, 8 * HOUR_S)
+_UNGRADED = {"constant", "flagged", "network_step"}
 
-Kind = Literal["constant", "rough", "jump", "offset", "reset", "edge", "formal_error", "impossible"]
+SignKind = Literal[
+    "constant",
+    "rough",
+    "jump",
+    "offset",
+    "reset",
+    "edge",
+    "formal_error",
+    "impossible",
+    "flagged",
+    "network_step",
+]
 
 
 @dataclass(frozen=True)
 class Sign:
     day: int
-    kind: Kind
+    kind: SignKind
     #: The measured value over its limit.
     strength: float
     #: The sample that is most in doubt.
@@ -65,17 +88,23 @@ class Continuity:
         self._sizes_m = np.abs(self._steps_m)
         self._usual_scatter_m = self._scatter_m(sample(np.arange(len(self._time_s))))
         self.signs: dict[int, list[Sign]] = defaultdict(list)
-        for sign in (*self._constant(), *self._rough(), *self._jumps(), *self._formal_errors()):
+        for sign in (
+            *self._constant(),
+            *self._rough(),
+            *self._jumps(),
+            *self._formal_errors(),
+            *self._flags(),
+        ):
             self.signs[sign.day].append(sign)
         for sign in list(self._edges()):
             self.signs[sign.day].append(sign)
 
     def evidence(self, day: int, signs: list[Sign]) -> Evidence:
         rows = self._observed.rows(day)
-        numbers = {f"{sign.kind}_over_limit": sign.strength for sign in signs if sign.kind != "constant"}
+        numbers = {f"{sign.kind}_over_limit": sign.strength for sign in signs if sign.kind not in _UNGRADED}
         if signs:
             return Evidence("fault", " ".join(sign.text for sign in signs), numbers)
-        ratio = self._scatter_m(np.arange(rows.start, rows.stop)) / self._usual_scatter_m
+        ratio = self._scatter_m(np.arange(rows.start, rows.stop)) / self._usual_for_m(day)
         if np.isnan(ratio):
             return Evidence("unavailable", "The day has too few samples to judge its continuity.")
         largest_m = float(self._sizes_m[rows.start : rows.stop + 1].max())
@@ -89,6 +118,27 @@ class Continuity:
         if len(rows) < FEWEST_SAMPLES:
             return np.nan
         return max(median(np.abs(self._steps_m[rows + 1] - self._steps_m[rows])), LEAST_SCATTER_M)
+
+    def _usual_for_m(self, day: int) -> float:
+        """The station's scatter or its month's, whichever is larger, at the day's own sampling interval.
+
+        The delay changes more between samples that are further apart. A day sampled less often than the
+        month around it is therefore compared with that month thinned alike.
+        """
+        season = between(self._time_s, day * DAY_S - SEASON_S, (day + 1) * DAY_S + SEASON_S)
+        usual_m = np.fmax(self._usual_scatter_m, self._scatter_m(np.arange(season.start, season.stop)))
+        time_s, ztd_m = self._time_s[season], self._ztd_m[season]
+        own_s, theirs_s = interval_s(self._time_s[self._observed.rows(day)]), interval_s(time_s)
+        if own_s <= theirs_s:
+            return float(usual_m)
+        rows = np.flatnonzero(time_s // DAY_S != day)
+        around = np.searchsorted(time_s, time_s[rows] + np.array([[-own_s], [own_s]])).clip(
+            0, len(time_s) - 1
+        )
+        spaced = (np.abs(np.abs(time_s[around] - time_s[rows]) - own_s) <= theirs_s).all(axis=0)
+        thinned_m = median(np.abs(ztd_m[around].sum(axis=0) - 2 * ztd_m[rows])[spaced])
+        # Water vapour moves at least like a random walk.
+        return float(np.fmax(thinned_m, usual_m * np.sqrt(own_s / theirs_s)))
 
     def _constant(self) -> Iterator[Sign]:
         starts, ends = self._starts, self._ends
@@ -118,8 +168,7 @@ class Continuity:
         above = np.add.reduceat(bends_m > limit_m, self._starts, dtype=np.int64)
         for index in np.flatnonzero(4 * above >= counts):
             day, rows = int(self._days[index]), np.arange(self._starts[index], self._ends[index])
-            season = between(self._time_s, day * DAY_S - SEASON_S, (day + 1) * DAY_S + SEASON_S)
-            usual_m = np.fmax(self._usual_scatter_m, self._scatter_m(np.arange(season.start, season.stop)))
+            usual_m = self._usual_for_m(day)
             ratio = float(self._scatter_m(rows) / usual_m)
             if ratio > self._rules.scatter_ratio:
                 text = f"The delay scatters {ratio:.1f} times more than is usual ({mm(usual_m)})."
@@ -176,6 +225,15 @@ class Continuity:
                 yield Sign(
                     int(self._days[index]), "formal_error", mean_m / limit_m, self._outlier(rows), text
                 )
+
+    def _flags(self) -> Iterator[Sign]:
+        flagged = self._observed.flagged
+        if flagged is None:
+            return
+        for index in np.flatnonzero(np.logical_or.reduceat(flagged, self._starts)):
+            rows = self._starts[index] + np.flatnonzero(flagged[self._starts[index] : self._ends[index]])
+            text = f"The producer flags {counted(len(rows), 'sample')} as poor."
+            yield Sign(int(self._days[index]), "flagged", 1.0, self._outlier(rows), text)
 
     def _edges(self) -> Iterator[Sign]:
         """A jump at midnight has a day on each side, and only one of them is blamed."""

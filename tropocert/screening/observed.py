@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tropocert.arrays import Floats, Ints
+from tropocert.arrays import Floats, Ints, Mask
 from tropocert.formats.base import StormTrack
 from tropocert.models.base import Place
 from tropocert.results.screening import Pointer as Pointer
@@ -53,6 +53,18 @@ class Nearby:
 
 
 @dataclass(frozen=True)
+class NetworkStep:
+    """An instant at which distant stations step together."""
+
+    time_s: int
+    size_m: float
+    stations: int
+    span_km: float
+    #: How far the middle of the step lies above the stations' usual level; NaN in a short record.
+    middle_m: float
+
+
+@dataclass(frozen=True)
 class Observed:
     """A station's reference delays, of which there is at least one, and all that may bear on them."""
 
@@ -66,6 +78,19 @@ class Observed:
     second_products: Sequence[Delays] = ()
     neighbours: Sequence[Nearby] = ()
     storms: Sequence[StormTrack] = ()
+    #: The samples that their producer marks as poor.
+    flagged: Mask | None = None
+    network_steps: Sequence[NetworkStep] = ()
+
+    def select(self, rows: Mask) -> Observed:
+        return replace(
+            self,
+            time_s=self.time_s[rows],
+            ztd_m=self.ztd_m[rows],
+            residuals_m={model: residual_m[rows] for model, residual_m in self.residuals_m.items()},
+            sigma_m=None if self.sigma_m is None else self.sigma_m[rows],
+            flagged=None if self.flagged is None else self.flagged[rows],
+        )
 
     @cached_property
     def days(self) -> tuple[Ints, Ints]:
@@ -80,6 +105,12 @@ def between(time_s: Ints, start_s: float, end_s: float) -> slice:
     """The rows from `start_s` up to, and without, `end_s`."""
     first, last = np.searchsorted(time_s, [int(start_s), int(end_s)])
     return slice(int(first), int(last))
+
+
+def runs(rows: Mask) -> list[slice]:
+    """Each unbroken stretch of true values."""
+    edges = np.flatnonzero(np.diff(rows, prepend=False, append=False)).tolist() if rows.any() else []
+    return [slice(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
 
 
 def sample(values: NDArray[_Item]) -> NDArray[_Item]:

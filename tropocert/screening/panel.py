@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from tropocert.analysis.thinning import thin
-from tropocert.arrays import Floats, Ints, Json
+from tropocert.arrays import Floats, Ints, Json, Mask
 from tropocert.screening.cases import Screen
 from tropocert.screening.neighbours import level_m
 from tropocert.screening.observed import HOUR_S, Observed, between, interval_s
@@ -18,7 +18,7 @@ _POINTS = 300
 _GAP_SAMPLES = 3
 
 
-def panel_lines(screen: Screen, day: int, residual_s: Ints, residual_m: Floats) -> Json:
+def panel_lines(screen: Screen, excluded: Mask, day: int, residual_s: Ints, residual_m: Floats) -> Json:
     """Each line is {"hours", "values"}, with hours from the day's start, or None if it has no value.
 
     The residuals are those of the model to draw, at some or all of the reference's epochs.
@@ -40,6 +40,8 @@ def panel_lines(screen: Screen, day: int, residual_s: Ints, residual_m: Floats) 
     return {
         "days_around": DAYS_AROUND,
         "reference": window.line(time_s, ztd_m),
+        "excluded": window.line(time_s[excluded[rows]], ztd_m[excluded[rows]]),
+        "formal_error": None if observed.sigma_m is None else window.line(time_s, observed.sigma_m[rows]),
         "model": window.line(residual_s[near], predicted_m),
         "hydrostatic": window.line(time_s, hydrostatic_m(observed, time_s)),
         "second_products": _present({one.name: window.line(one.time_s, one.ztd_m) for one in seconds}),

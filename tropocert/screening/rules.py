@@ -34,6 +34,18 @@ class Rules(BaseModel):
         le=1000,
         description="A large formal error must also be this many times the usual one.",
     )
+    disowned_m: float = Field(
+        default=0.05,
+        ge=0.01,
+        le=1000,
+        description="A sample is excluded if its formal error is above this, and large by the ratio above.",
+    )
+    network_step_m: float = Field(
+        default=0.05,
+        ge=0.02,
+        le=5,
+        description="The least median step that counts when distant stations take it at one instant.",
+    )
     below_hydrostatic_m: float = Field(
         default=0.04,
         ge=0.01,
@@ -45,6 +57,12 @@ class Rules(BaseModel):
         ge=1,
         le=100,
         description="Without a second product, a sign must be this many times its limit to exclude a day.",
+    )
+    brief_event_km: float = Field(
+        default=10,
+        ge=0,
+        le=500,
+        description="Weather measured further away cannot show that a jump had no cause in the air.",
     )
     weather_sigmas: float = Field(
         default=3,

@@ -103,6 +103,11 @@ class ProductComparison:
         offset_m = self.agreement.offset_m if self.agreement else 0.0
         return Delays(self.second.name, self.second.time_s[rows], self.second.ztd_m[rows] + offset_m)
 
+    def at(self, time_s: Ints) -> Floats:
+        """The same at these epochs, and NaN in its gaps."""
+        near = self.aligned(time_s[0] - LONGEST_GAP_S, time_s[-1] + LONGEST_GAP_S + 1)
+        return _interpolated(time_s, near.time_s, near.ztd_m)
+
     def _beyond_m(self, row: int) -> float:
         """How far a sample lies outside all that the second product does within an hour of it.
 

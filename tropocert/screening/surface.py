@@ -63,12 +63,12 @@ class Surface:
                 )
                 yield Sign(day, "impossible", float(depth_m[row] / limit_m), row, text)
 
-    def on(self, day: int, suspect_s: int) -> WeatherDay:
+    def on(self, day: int, suspect_s: int, brief: bool) -> WeatherDay:
         observed = self._observed
         if self._climate is None:
             found = WeatherDay(Evidence("unavailable", "No weather record is paired with the station."))
         else:
-            found = self._climate.on(day, observed.time_s[observed.rows(day)], suspect_s)
+            found = self._climate.on(day, observed.time_s[observed.rows(day)], suspect_s, brief)
         cyclone = self._cyclone(day)
         if cyclone is None:
             return found

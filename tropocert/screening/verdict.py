@@ -13,9 +13,9 @@ from tropocert.screening.continuity import Sign
 from tropocert.screening.observed import Evidence
 from tropocert.screening.rules import Rules
 
-#: These exclude no day by themselves: storms raise the formal error too, a step at midnight does not tell
-#: which day is wrong, and a barometer can err.
-_WEAK_SIGNS = {"formal_error", "edge", "impossible"}
+#: These exclude no day by themselves: storms raise formal errors and flags too, a step at midnight does not
+#: tell which day is wrong, and a barometer can err.
+_WEAK_SIGNS = {"formal_error", "edge", "impossible", "flagged"}
 #: What a storm does to a sound solution.
 _STORM_SIGNS = {"formal_error", "rough"}
 
@@ -37,6 +37,8 @@ def judge(facts: Facts, rules: Rules) -> tuple[Ruling, str]:
     kinds = {sign.kind for sign in facts.signs}
     if "constant" in kinds:
         return "excluded", "The day holds no measurement: the delay is constant."
+    if "network_step" in kinds:
+        return "review", "The product steps across the network, but this station's own share is not proven."
     if not kinds:
         return _judge_continuous(facts)
     second = facts.second_product.points_to
@@ -79,6 +81,7 @@ def _obstacle(facts: Facts, rules: Rules) -> str | None:
         (facts.weather.points_to == "weather", "the weather was unusual"),
         (second == "weather", "the second product agrees"),
         (facts.neighbours.points_to == "weather", "a neighbour shows the same"),
+        (facts.weather.points_to == "inconclusive", "the weather record is too coarse or too sparse to tell"),
         (facts.weather.points_to != "fault", "no record shows that the weather was ordinary"),
         (second == "inconclusive" and not proven, "the second product does not clearly disagree"),
         (facts.lasting_extreme, "the day also holds a lasting extreme that may be real"),

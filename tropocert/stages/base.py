@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from tropocert.intake.station import Station
     from tropocert.models.base import Model, Place
     from tropocert.results.bounds import ModelBounds, SetBy
+    from tropocert.results.screening import Effect
     from tropocert.screening.decisions import Decision
+    from tropocert.screening.episodes import Episode
     from tropocert.screening.weather import Weather
     from tropocert.study.settings.study import Study
 
@@ -37,7 +39,7 @@ class Network(Protocol):
     almanacs: dict[str, Almanac]
 
     def summaries(self, summarise: Callable[[Station, Study], T]) -> dict[str, T]:
-        """What a stage's `summarise` returned, by station. Loaded from the cache on each call."""
+        """What a stage's `summarise` returned, by station. It is shared: do not change it."""
 
     def weather_summaries(self, summarise: Callable[[Weather, Study], T]) -> dict[str, T]:
         """The same for every weather station, paired or not."""
@@ -77,11 +79,23 @@ class Publication:
 
 
 @dataclass(frozen=True)
+class Weighing:
+    """The episodes of screening, and what the undecided ones do to the bounds."""
+
+    episodes: Sequence[Episode]
+    #: Of those that matter.
+    effects: Mapping[Episode, list[Effect]]
+    #: The bounds with every undecided episode left out.
+    without_reviews: Published
+
+
+@dataclass(frozen=True)
 class Earlier:
     """The final bounds of all stages, and the results of the stages before this one. Read only."""
 
     published: Published
     widenings: Sequence[Widening]
+    weighing: Weighing
     results: StageResults
     models: Mapping[str, ModelResults]
 

@@ -1,4 +1,4 @@
-"""The screening verdicts on the terminal."""
+"""The episodes of screening on the terminal."""
 
 from __future__ import annotations
 
@@ -6,36 +6,60 @@ from tropocert.arrays import Json
 from tropocert.cli.views.table import Table, number
 from tropocert.text import counted
 
-_MOST_ROWS = 40
+_MOST_ROWS, _MOST_OTHERS = 40, 12
 _MOST_NAMES = 8
-_ORDER = ("review", "excluded", "kept")
+_SIGNS = {"edge": "midnight step", "unphysical": "impossible delay", "disowned": "disowned by its solution"}
 
 
 def tables(document: Json) -> list[Table]:
     screening = document["screening"]
     if not screening["enabled"]:
         return [Table("Screening", [], [], "Switched off: no delay is examined or excluded.")]
-    return [_cases(screening), _agreement(screening)]
+    return [_mattering(screening), _others(screening), _agreement(screening)]
 
 
-def _cases(screening: Json) -> Table:
-    cases = sorted(
-        screening["cases"], key=lambda case: (_ORDER.index(case["verdict"]), -abs(case["residual_m"]))
-    )
-    rows = [
-        [case["station"], case["date"], _verdict(case), f"{case['residual_m']:+.3f}", case["reasons"][0]]
-        for case in cases[:_MOST_ROWS]
+def _where(episode: Json) -> list[str]:
+    stations, dates = episode["stations"], dict.fromkeys([episode["start"][:10], episode["end"][:10]])
+    return [
+        " ".join(stations) if len(stations) < 3 else counted(len(stations), "station"),
+        " to ".join(dates),
     ]
+
+
+def _mattering(screening: Json) -> Table:
+    episodes = [one for one in screening["episodes"] if one["matters"]]
+    rows = [
+        [*_where(one), f"{one['residual_m']:+.3f}", f"{one['reason']}\n{one['effect']}"]
+        for one in episodes[:_MOST_ROWS]
+    ]
+    note = "Each stays in the data until it is decided." + _rest(len(episodes), _MOST_ROWS)
+    header = ["Stations", "Dates", "Residual (m)", "Why it is in doubt, and its effect"]
+    return Table("Episodes that need a decision", header, rows, note if rows else "None.")
+
+
+def _others(screening: Json) -> Table:
+    episodes = [one for one in screening["episodes"] if not one["matters"]]
+    episodes.sort(key=lambda one: (one["verdict"] != "excluded", -abs(one["residual_m"])))
+    rows = [
+        [*_where(one), one["verdict"], f"{one['residual_m']:+.3f}", _signs(one)]
+        for one in episodes[:_MOST_OTHERS]
+    ]
+    harmless = sum(one["verdict"] == "review" for one in episodes)
     note = (
-        f"Of {counted(screening['station_days'], 'station-day')}, {screening['excluded_days']:,} excluded "
-        f"and {screening['open_reviews']:,} under review. A day under review stays in the data."
+        f"{counted(screening['rows_excluded'], 'delay')} excluded, on {screening['excluded_days']:,} of "
+        f"{counted(screening['station_days'], 'station-day')}."
     )
-    header = ["Station", "Date", "Verdict", "Residual (m)", "Why"]
-    return Table("Screening", header, rows, note + _rest(len(cases)))
+    if harmless:
+        note += (
+            f" In doubt but harmless to every published number, and left in: {counted(harmless, 'episode')}."
+        )
+    header = ["Stations", "Dates", "Verdict", "Residual (m)", "Signs"]
+    return Table("Episodes that need nobody", header, rows, note + _rest(len(episodes), _MOST_OTHERS))
 
 
-def _verdict(case: Json) -> str:
-    return f"{case['verdict']} (rules: {case['automatic_verdict']})" if case["decisions"] else case["verdict"]
+def _signs(episode: Json) -> str:
+    signs = [_SIGNS.get(sign, sign.replace("_", " ")) for sign in episode["signs"]]
+    return ", ".join(["by decision"] * episode["by_decision"] + signs)
 
 
 def _agreement(screening: Json) -> Table:
@@ -56,14 +80,14 @@ def _agreement(screening: Json) -> Table:
         if screening[key]
     ]
     header = ["Station", "Second product", "Days", "Offset (mm)", "Median (mm)", "RMS (mm)"]
-    return Table("Agreement with second products", header, rows, " ".join(lacking) + _rest(len(agreement)))
+    return Table(
+        "Agreement with second products", header, rows, " ".join(lacking) + _rest(len(agreement), _MOST_ROWS)
+    )
 
 
 def _named(stations: list[str]) -> str:
     return ", ".join(stations) if len(stations) <= _MOST_NAMES else counted(len(stations), "station")
 
 
-def _rest(rows: int) -> str:
-    return (
-        f" The first {_MOST_ROWS} of {rows:,} rows: use --json or --out for all." if rows > _MOST_ROWS else ""
-    )
+def _rest(rows: int, shown: int) -> str:
+    return f" The first {shown} of {rows:,} rows: use --json or --out for all." if rows > shown else ""

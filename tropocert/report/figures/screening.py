@@ -96,6 +96,9 @@ def _delays(axes: Axes, case: Json, labels: dict[str, str]) -> None:
     """A kind of line without an entry in `labels` goes by its own name."""
     lines = case["lines"]
     _line(axes, lines["reference"], color=style.INK, label=labels["reference"], linewidth=0.9, zorder=4)
+    if excluded := lines.get("excluded"):
+        hours, values = style.floats(excluded["hours"]), style.floats(excluded["values"])
+        axes.plot(hours, values, "x", color=style.ALERT, markersize=2.5, mew=0.5, label="Excluded", zorder=5)
     for kind, (looks, dash) in _OTHER_SERIES.items():
         for (name, line), look in zip(lines[kind].items(), cycle(looks[:1] if kind in labels else looks)):
             _line(axes, line, color=look.colour, label=labels.get(kind, name[:30]), linestyle=dash)

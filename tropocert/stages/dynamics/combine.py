@@ -55,7 +55,7 @@ def combine(network: Network, earlier: Earlier) -> Contribution:
     gallon = cast("Gallon2020", tomllib.loads(source.read_text("utf-8")))
     mops, second = GaussMarkov(**gallon["mops"]), SecondOrder(**gallon["second_order"])
     cases = earlier.results["screening"]["cases"]
-    reviews = {(case["station"], case["date"]) for case in cases if case["verdict"] == "review"}
+    reviews = {(case["station"], case["date"]) for case in cases if case["open"]}
     lines: Json = {}
     own = Contribution(plots=lines)
     own.results["dynamics"] = {

@@ -6,14 +6,18 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import cast
 
+from tropocert.results.bounds import ModelBounds
+from tropocert.results.document import ModelResults, OverallPair
 from tropocert.results.screening import (
     AgreementRecord,
     CaseRecord,
     DecisionRecord,
+    EpisodeRecord,
     Screening,
     StationScreening,
 )
 from tropocert.stages.base import Contribution, Earlier, Network, Row, Stage, picked, publishes_nothing
+from tropocert.stages.screening.episode_records import episode_records, episode_row
 from tropocert.stages.screening.panels import panels
 from tropocert.stages.screening.records import case_record, decision_record, ledger_row
 from tropocert.stages.screening.summary import ScreeningSummary, questioning, summarise
@@ -34,7 +38,7 @@ def ledger(network: Network) -> tuple[Screening, list[str]]:
         "station_days": sum(summary.days for summary in summaries.values()),
         "excluded_days": sum(case["rows_excluded"] > 0 for case in cases),
         "rows_excluded": sum(case["rows_excluded"] for case in cases),
-        "open_reviews": sum(case["verdict"] == "review" for case in cases),
+        "open_reviews": sum(case["open"] for case in cases),
         "cases": cases,
         "decisions": _decisions(network, summaries) if enabled else [],
         "agreement": [
@@ -52,15 +56,23 @@ def ledger(network: Network) -> tuple[Screening, list[str]]:
             f"Screening leaves no delay at {counted(len(emptied), 'station')}, which the bounds do not "
             f"cover: {', '.join(emptied[:_NAMED_STATIONS])}{', …' if emptied[_NAMED_STATIONS:] else '.'}"
         )
+    if restored := sum(
+        one.rows_restored for summary in summaries.values() for one in summary.findings.entries
+    ):
+        warnings.append(
+            f"Decisions keep {counted(restored, 'delay')} that the rules would exclude as faulty."
+        )
     return screening, warnings
 
 
 def combine(network: Network, earlier: Earlier) -> Contribution:
     screening, warnings = ledger(network)
+    screening["episodes"] = episode_records(earlier.weighing, network.study.screening.matters_share)
     plots, screening["panels_left_out"], screening["bound_days"] = panels(
         network, screening, earlier.published
     )
     tables: dict[str, list[Row]] = {
+        "screening_episodes": [episode_row(episode) for episode in screening["episodes"]],
         "screening_cases": [ledger_row(case) for case in screening["cases"]],
         "screening_decisions": [*screening["decisions"]],
         "screening_agreement": [*screening["agreement"]],
@@ -71,7 +83,28 @@ def combine(network: Network, earlier: Earlier) -> Contribution:
             for one in day["sets"]
         ],
     }
-    return Contribution({"screening": screening}, tables=tables, plots=plots, warnings=warnings)
+    models: dict[str, ModelResults] = {
+        name: {"without_reviews": {"overall": _overall(earlier.weighing.without_reviews.get(name))}}
+        for name in network.models
+    }
+    warnings += _draft_warning(screening["episodes"])
+    return Contribution({"screening": screening}, models, tables, plots, warnings=warnings)
+
+
+def _overall(entry: ModelBounds | None) -> OverallPair:
+    if entry is None:
+        return {"beta_m": None, "sigma_m": None}
+    return {"beta_m": entry["overall"]["beta_m"], "sigma_m": entry["overall"]["sigma_m"]}
+
+
+def _draft_warning(episodes: list[EpisodeRecord]) -> Iterator[str]:
+    if mattering := [one for one in episodes if one["matters"]]:
+        first = mattering[0]
+        count = counted(len(mattering), "undecided episode changes", "undecided episodes change")
+        yield (
+            f"This is a draft: {count} a published number. "
+            f"{first['station']} {first['suspect_epoch'][:10]} is under review. {first['effect']}"
+        )
 
 
 def _is_emptied(summary: ScreeningSummary) -> bool:
@@ -90,7 +123,7 @@ def _station(summary: ScreeningSummary) -> StationScreening:
     return {
         "days": summary.days,
         "excluded_days": sum(entry.rows_excluded > 0 for entry in summary.findings.entries),
-        "open_reviews": sum(entry.verdict == "review" for entry in summary.findings.entries),
+        "open_reviews": sum(bool(entry.open) for entry in summary.findings.entries),
         "second_products": [one.product for one in summary.findings.agreements],
         "neighbours": summary.neighbours,
         "weather": summary.weather,

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from itertools import chain
 from typing import TYPE_CHECKING, Literal
 
 from tropocert.arrays import Json
 from tropocert.results.bounds import Group, Overall
-from tropocert.results.screening import BoundDay, CaseRecord, Screening, Setting
-from tropocert.screening.ledger import DayEntry
+from tropocert.results.screening import BoundDay, CaseRecord, EpisodeRecord, Screening, Setting
+from tropocert.screening.ledger import DayEntry, DayLedger
 from tropocert.screening.panel import panel_lines
 from tropocert.stages.base import Network, Published
 from tropocert.stages.screening.records import case_record
@@ -23,6 +22,8 @@ if TYPE_CHECKING:
 #: A station and a date.
 Day = tuple[str, str]
 _SMALL_PER_FULL = 3
+#: A day that no rule questions is not in the ledger, and lacks its counts.
+_LEDGER = ("rows", "rows_excluded", "open")
 _SYMBOLS: dict[Literal["beta", "sigma"], str] = {"beta": "β", "sigma": "σ"}
 
 
@@ -31,7 +32,7 @@ def panels(network: Network, screening: Screening, published: Published) -> tupl
     settings = network.study.screening
     cases = {(case["station"], case["date"]): case for case in screening["cases"]}
     setting = _bound_days(published)
-    full = _by_priority(cases, setting) if settings.enabled else []
+    full = _by_priority(screening["episodes"], cases, setting) if settings.enabled else []
     small = [day for day in setting if day not in cases and not _overall(setting[day]) and settings.enabled]
     chosen = {"panels": full[: settings.panels], "small_panels": small[: _SMALL_PER_FULL * settings.panels]}
     days = sorted(chain.from_iterable(chosen.values()))
@@ -43,7 +44,7 @@ def panels(network: Network, screening: Screening, published: Published) -> tupl
     filled = {}
     for day in days:
         case, lines = drawn[day[0]][day[1]]
-        shown = {**cases[day]} if day in cases else {k: v for k, v in case.items() if "rows" not in k}
+        shown = {**cases[day]} if day in cases else {k: v for k, v in case.items() if k not in _LEDGER}
         cases.setdefault(day, case)
         filled[day] = {**shown, "sets": setting.get(day, []), "drawn_model": models[day], "lines": lines}
     plots = {name: [filled[day] for day in sorted(some)] for name, some in chosen.items()}
@@ -54,6 +55,7 @@ def panels(network: Network, screening: Screening, published: Published) -> tupl
 def draw_days(station: Station, study: Study, models: dict[str, str]) -> dict[str, tuple[CaseRecord, Json]]:
     """By date, the day as the rules see it and its panel's lines. `models` names the model to draw."""
     screen = screen_of(station, study)
+    excluded = DayLedger(screen, station.decisions).excluded
     residuals = {
         name: (screen.observed.time_s, values_m) for name, values_m in screen.observed.residuals_m.items()
     }
@@ -63,7 +65,7 @@ def draw_days(station: Station, study: Study, models: dict[str, str]) -> dict[st
         day = from_iso(date) // DAY_S
         case, rows = screen.case(day), screen.observed.rows(day)
         entry = DayEntry(case, case.verdict, rows.stop - rows.start, 0, ())
-        drawn[date] = case_record(station.key, entry), panel_lines(screen, day, *residuals[model])
+        drawn[date] = case_record(station.key, entry), panel_lines(screen, excluded, day, *residuals[model])
     return drawn
 
 
@@ -94,14 +96,20 @@ def _overall(sets: list[Setting]) -> list[Setting]:
     return [one for one in sets if one["lat_min_deg"] is None]
 
 
-def _by_priority(cases: dict[Day, CaseRecord], setting: dict[Day, list[Setting]]) -> list[Day]:
-    """The days that deserve a full panel. An exclusion matters by the size of its residual."""
-    largest_first = sorted(cases, key=lambda day: -abs(cases[day]["residual_m"]))
+def _by_priority(
+    episodes: list[EpisodeRecord], cases: dict[Day, CaseRecord], setting: dict[Day, list[Setting]]
+) -> list[Day]:
+    """The days that deserve a full panel. One day stands for an episode. Every kind of exclusion is shown."""
+    shown = [(one, (one["station"], one["suspect_epoch"][:10])) for one in episodes]
+    excluded = [(one, day) for one, day in shown if one["verdict"] == "excluded"]
+    kinds = {kind: day for one, day in reversed(excluded) for kind in one["signs"] or ["decision"]}
     order = [
         *(day for day, sets in setting.items() if _overall(sets)),
-        *(day for day in largest_first if cases[day]["rows_excluded"]),
+        *(day for one, day in shown if one["matters"]),
+        *(day for _, day in excluded if day in kinds.values()),
         *(day for day in setting if day in cases),
-        *(day for day in largest_first if cases[day]["verdict"] == "review"),
+        *(day for _, day in excluded),
+        *(day for one, day in shown if one["verdict"] == "review"),
     ]
     return list(dict.fromkeys(order))
 
@@ -110,13 +118,3 @@ def _bound_day(day: Day, sets: list[Setting], case: CaseRecord | None) -> BoundD
     """A day that no rule questions has reasons only if it has a panel."""
     verdict, reasons = (case["verdict"], case["reasons"]) if case else ("kept", [])
     return {"station": day[0], "date": day[1], "verdict": verdict, "sets": sets, "reasons": reasons}
-
-
-def under_review(network: Network, days: list[BoundDay]) -> Iterator[str]:
-    for day in days:
-        values = [
-            f"{_SYMBOLS[one['value']]} of {network.models[one['model']].title}"
-            for one in _overall(day["sets"])
-        ]
-        if values and day["verdict"] == "review":
-            yield f"{day['station']} {day['date']} is under review, and sets the overall {', '.join(values)}."

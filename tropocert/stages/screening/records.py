@@ -11,19 +11,21 @@ from tropocert.times import DAY_S, iso, iso_date
 
 def case_record(station: str, entry: DayEntry) -> CaseRecord:
     case = entry.case
+    proofs = [fault.text for fault in case.faults if case.verdict != "excluded"]
+    ground = f"{proofs[0]} As to the rest of the day: {case.ground}" if proofs else case.ground
     return {
         "station": station,
         "date": iso_date(case.day * DAY_S),
         "verdict": entry.verdict,
-        "automatic_verdict": case.verdict,
+        "automatic_verdict": "excluded" if case.faults else case.verdict,
         "triggers": list(case.triggers),
         "residual_m": case.residual_m,
         "model": case.model,
         "suspect_epoch": iso(case.suspect_s),
-        "ground": case.ground,
+        "ground": ground,
         "reasons": [
-            *map(_decided, entry.decisions),
-            case.ground,
+            *map(decided, entry.decisions),
+            ground,
             *(one.text for one in case.evidence.values()),
         ],
         "evidence": {
@@ -33,6 +35,7 @@ def case_record(station: str, entry: DayEntry) -> CaseRecord:
         "decisions": [decision_record(decision) for decision in entry.decisions],
         "rows": entry.rows,
         "rows_excluded": entry.rows_excluded,
+        "open": bool(entry.open),
     }
 
 
@@ -47,7 +50,7 @@ def decision_record(decision: Decision) -> DecisionRecord:
     }
 
 
-def _decided(decision: Decision) -> str:
+def decided(decision: Decision) -> str:
     return f"Decision to {decision.action} {decision.span} ({decision.signature}): {decision.reason}"
 
 

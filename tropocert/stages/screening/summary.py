@@ -14,8 +14,10 @@ from tropocert.models.base import Model
 from tropocert.models.registry import get_model
 from tropocert.results.screening import WeatherPairing
 from tropocert.screening.cases import Screen
+from tropocert.screening.episodes import Episode, episodes
 from tropocert.screening.ledger import DayLedger, Findings
 from tropocert.screening.observed import Delays, Nearby, Observed
+from tropocert.stages.base import Network
 from tropocert.times import day_starts
 
 if TYPE_CHECKING:
@@ -51,6 +53,11 @@ def summarise(station: Station, study: Study) -> ScreeningSummary:
     )
 
 
+def episodes_of(network: Network) -> list[Episode]:
+    entries = {key: one.findings.entries for key, one in network.summaries(summarise).items()}
+    return episodes(entries, network.places, network.study.screening.neighbour_km)
+
+
 def questioning(models: dict[str, Model]) -> dict[str, Model]:
     """The models whose large residuals make a day a candidate."""
     blind = {name: model for name, model in models.items() if not (model.crude or model.needs_weather)}
@@ -76,6 +83,8 @@ def screen_of(station: Station, study: Study) -> Screen:
         second_products=[_delays(record) for record in station.second_products],
         neighbours=[Nearby(one.distance_km, partial(_loaded, one)) for one in station.neighbours],
         storms=station.storms,
+        flagged=reference.columns["flagged"] > 0 if "flagged" in reference.columns else None,
+        network_steps=station.network_steps,
     )
     return Screen(observed, study.screening)
 

@@ -22,6 +22,12 @@ class ScreeningSettings(Section, Rules):
     weather_height_m: float = Field(
         default=300, ge=0, le=3000, description="The largest height difference to a paired weather station."
     )
+    matters_share: float = Field(
+        default=0.01,
+        ge=0,
+        lt=1,
+        description="An undecided episode matters if a published number would fall by more without it.",
+    )
     panels: int = Field(
         default=20,
         ge=1,
