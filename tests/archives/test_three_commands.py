@@ -211,6 +211,20 @@ def test_other_archives_take_their_stations_and_days_from_the_data_too(web, tmp_
     assert all(path.endswith("POTS_TRO.TRO.gz") for path, _ in web.seen)
 
 
+@pytest.mark.requirement("FET-12")
+def test_a_second_product_fetched_into_a_reference_s_folder_does_not_pass_for_it_unnoticed(web, tmp_path):
+    stock(web)
+    study = write_study(tmp_path / "s", {"POTS": simulated_station(45, days=3, start="2020-01-03")})
+    study.write_text('stations = ["stations.csv"]\nreference = ["."]\n')
+    (advice,) = api.fetch("jpl", for_study=study, base_urls={"jpl": f"{web.url}/jpl"}, jobs=1)["warnings"]
+    assert any("takes in the downloaded JPL" in one for one in api.residuals(study, jobs=1)["warnings"])
+    study.write_text(study.read_text() + advice.partition(":\n")[2])
+    results = api.residuals(study, jobs=1)
+    assert results["stations"]["POTS"]["n"] == 72
+    assert results["inputs"]["sources"][-1]["rows_used"] > 0
+    assert not any("takes in" in one for one in results["warnings"])
+
+
 def test_weather_needs_stations_that_have_a_position(web, delays, tmp_path):
     with pytest.raises(InputError, match="no delays to choose weather stations for"):
         api.fetch("weather", out=tmp_path / "none", base_urls=mirrors(web))

@@ -22,6 +22,7 @@ def touch(root, names):
     ("today", "others", "later", "strangers"),
     [
         ("P014dy_2015.plt", "stations.csv", "P014dy_2016.plt SA48dy_2010.plt", "P014hr_2016.plt"),
+        ("s/P014dy_2015.plt", "stations.csv", "s/AZAMdy_2016.plt", "s/P014hr_2016.plt"),
         ("AACR_12.csv", "stations.csv", "AACR_13.csv 45AB_2012.csv", "met.csv"),
         ("POTS.csv", "stations.csv", "ALGO.csv", ""),
         ("delays_2020.csv", "weather_2020.csv", "delays_2021.csv delays_new.csv", "weather_2021.csv"),

@@ -108,4 +108,4 @@ def _not_in_study(study_file: StudyFile, folder: Path, results: Json) -> Iterato
 
     filled = [folder / name for name, one in results.items() if one["data_files"]]
     if study_file.path and (advice := tables_to_add(study_file, filled)):
-        yield f"{os.fspath(study_file.path)} does not read these downloads yet. {advice}"
+        yield f"{os.fspath(study_file.path)} does not read these downloads in their roles yet. {advice}"

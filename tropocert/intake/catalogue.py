@@ -18,10 +18,10 @@ from tropocert.intake.site_lists import SiteLists
 from tropocert.results.inputs import SourceAccount
 from tropocert.runtime.cache import key_of
 from tropocert.runtime.workspace import Workspace
-from tropocert.study.discovery import find_files, is_daily_delay_file, share_out
-from tropocert.study.file_kinds import kind_of
+from tropocert.study.discovery import is_daily_delay_file, share_out
 from tropocert.study.settings.sources import Reference, Source
 from tropocert.study.settings.study import SOURCE_KEYS
+from tropocert.study.source_files import source_names
 from tropocert.study.study_file import StudyFile
 
 #: By the key of the study file. The others hold delays.
@@ -54,6 +54,8 @@ class SourceFiles:
     batches: list[tuple[Batch, Receipt]] = field(default_factory=list)
     #: Rows that were read well but could not be used, by reason.
     set_aside: Counter[str] = field(default_factory=Counter)
+    #: Emptied as they are shared out into batches, which hold them in less memory.
+    to_read: list[str] = field(default_factory=list)
 
     def account(self) -> SourceAccount:
         contents = [receipt.contents for _, receipt in self.batches]
@@ -122,6 +124,17 @@ class Catalogue:
     def placed_by_code(self) -> list[str]:
         return self.site_lists().placed_by_code(one.piece.station for one in self.pieces("reference"))
 
+    def download_warnings(self) -> list[str]:
+        """Of downloads that serve in a way which their user may not have meant."""
+        return self.placed_by_code() + [
+            f"The reference '{files.source.label}' takes in the downloaded {archive.title} with its other "
+            f"files. If that is a second product, list the folder {archive.name} under [[cross_check]]."
+            for files in self.sources
+            if files.role == "reference" and len(files.archives) > 1
+            for archive in files.archives
+            if archive and archive.name in ("jpl", "vmf3")
+        ]
+
     def names(self, roles: Collection[str] = SOURCE_KEYS) -> Iterator[str]:
         return (name for role in roles for batch, _ in self.receipts(role) for name in batch.names)
 
@@ -177,11 +190,10 @@ def read_sources(
 
     Second products go last, so that one of a whole network is parsed only for the reference's stations.
     """
-    study = study_file.study
-    sources = [
-        SourceFiles(key, source) for key in SOURCE_KEYS if key in keys for source in getattr(study, key)
-    ]
-    catalogue = Catalogue(sources)
+    found = [one for one in source_names(study_file) if one.role in keys]
+    sources = [SourceFiles(one.role, one.source, to_read=list(one.names)) for one in found]
+    catalogue = Catalogue(sources, unmatched=[error for one in found for error in one.unmatched])
+    del found
     steps = {"stations": None, "cross_check": "Reading second products"}
     for step in (None, "Reading files", steps["cross_check"]):
         now = [files for files in sources if steps.get(files.role, "Reading files") == step]
@@ -206,27 +218,11 @@ def read_more(
         files.batches.append((batch, receipt))
 
 
-def _names(files: SourceFiles, catalogue: Catalogue, study_file: StudyFile) -> list[str]:
-    names: dict[str, None] = {}
-    for path in files.source.paths:
-        try:
-            names |= dict.fromkeys(find_files(study_file.root, [path]))
-        except InputError as error:
-            file = error.file or study_file.document.name
-            catalogue.unmatched.append(InputError(error.cause, file, cure=error.cure))
-    # A station list that is put among the delays, and named as a list, is not swept up with them.
-    for name in () if files.role == "stations" else catalogue.names(["stations"]):
-        swept = name in names and name not in files.source.paths
-        if swept and kind_of(study_file.root, name).keys == ("stations",):
-            del names[name]
-    return list(names)
-
-
 def _batches(
     files: SourceFiles, catalogue: Catalogue, study_file: StudyFile, workspace: Workspace
 ) -> list[Batch]:
     source, limits = files.source, study_file.study.inputs.limits
-    names = _names(files, catalogue, study_file)
+    names, files.to_read = files.to_read, []
     role = ROLES.get(files.role, "delay")
     shared = {option.name for option in dataclasses.fields(ReadOptions)} - {"orography"}
     plain = ReadOptions(**source.model_dump(include=shared))

@@ -106,7 +106,7 @@ def find_problems(study_file: StudyFile, catalogue: Catalogue, workspace: Worksp
 
 
 def _trial(owner: SourceFiles, files: list[str], settings: Mapping[str, object]) -> SourceFiles:
-    return SourceFiles(owner.role, owner.source.model_copy(update={"paths": tuple(files), **settings}))
+    return SourceFiles(owner.role, owner.source.model_copy(update=settings), to_read=files)
 
 
 def _guessed(catalogue: Catalogue, explained: set[str]) -> Iterator[SourceFiles]:

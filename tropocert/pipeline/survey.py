@@ -102,7 +102,7 @@ def survey(study_file: StudyFile, stages: tuple[str, ...], workspace: Workspace)
         raise _nothing_left(inputs, study_file)
     warnings = plans.warnings + [warning for outcome in outcomes.values() for warning in outcome.warnings]
     warnings += unused_sources(inputs["sources"])
-    warnings += catalogue.placed_by_code()
+    warnings += catalogue.download_warnings()
     inputs["folder_warnings"] = unread_warning(study_file, catalogue.names(SERIES_KEYS), catalogue.names())
     inputs["folder_warnings"] += stray_decisions(study_file)
     warnings += inputs["folder_warnings"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import cast
 
@@ -12,6 +12,7 @@ from tropocert.formats.decoding import decode
 from tropocert.study.discovery import find_files
 from tropocert.study.file_kinds import sort_files
 from tropocert.study.settings.study import SOURCE_KEYS
+from tropocert.study.source_files import source_names
 from tropocert.study.study_file import StudyFile
 from tropocert.study.study_text import toml_value
 
@@ -36,18 +37,13 @@ def is_in_tables(study_file: StudyFile, key: str) -> bool:
 
 
 def tables_to_add(study_file: StudyFile, folders: list[Path]) -> str:
-    """For those files of the folders that the study does not read. Empty if it reads them all."""
-    root, read = study_file.root, set(_files_read(study_file))
+    """For those files of the folders that the study does not read in their role, if any."""
+    root, sources = study_file.root, source_names(study_file)
     lines: dict[str, list[str]] = defaultdict(list)
     for folder in folders:
         for kind, patterns in sort_files(root, [folder]).items():
+            read = {name for one in sources if one.role == kind.keys[0] for name in one.names}
             if kind.keys[0] in SOURCE_KEYS and not read.issuperset(find_files(root, patterns)):
                 sentence, *text = how_to_add(study_file, kind.keys[0], {"paths": patterns})
                 lines[sentence] += text
     return "\n".join(line for sentence, text in lines.items() for line in (sentence, *text))
-
-
-def _files_read(study_file: StudyFile) -> Iterator[str]:
-    for key in SOURCE_KEYS:
-        for source in getattr(study_file.study, key):
-            yield from find_files(study_file.root, source.paths, required=False)

@@ -74,8 +74,8 @@ def _ladder(top: str, name: str, first_level: int) -> Iterator[str]:
     shaped = literal[:first_level] + [folder_shape(folder, file) for folder in folders[first_level:]]
     for parts in (shaped, literal):
         for level in range(first_level, len(parts) + 1):
-            # Alone, that would take in any later folder of four letters, such as vmf3.
-            if _ANY_FOUR not in parts[:level]:
+            # A whole folder would take in a later one of four letters, such as vmf3, or SuomiNet's other run.
+            if _ANY_FOUR not in parts[:level] and not _SUOMINET_RUN.fullmatch(file):
                 yield "/".join(start + parts[:level]) or "."
         yield from ("/".join([*start, *parts, shape]) for shape in _file_shapes(file))
 
