@@ -19,7 +19,6 @@ from tropocert.study.settings.dynamics import DynamicsSettings
 from tropocert.times import DAY_S, from_iso
 
 STUDY = SimpleNamespace(dynamics=DynamicsSettings())
-NETWORK = SimpleNamespace(study=STUDY, cached=lambda function, calls: [function(*call) for call in calls])
 
 
 def with_storm(station, epoch):
@@ -42,7 +41,7 @@ def parameters(found):
 
 def models_of(time_s, residual_m):
     station = SimpleNamespace(residuals={"unb3": Residuals(time_s, residual_m)})
-    return fitted(NETWORK, {"ONLY": summarise(station, STUDY)["unb3"]})
+    return fitted({"ONLY": summarise(station, STUDY)["unb3"]}, 10.0)
 
 
 @pytest.fixture(scope="module")

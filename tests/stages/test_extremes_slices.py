@@ -74,6 +74,10 @@ def test_a_calm_month_logged_fast_does_not_dilute_the_risk(tmp_path):
     write_study(tmp_path, {"FAST": (*slow[:3], np.sort(time_s), ztd_m[time_s.argsort()])}, UNSCREENED)
     for one in check(tmp_path, 0.05)[1]:
         assert (one["verdict"], "FAST weighted by time" in one["value"]) == ("fail", True)
+    needed_m = 0.05 / one["margin"]
+    for short_by, entry, ok in [(1.06, {}, False), (1.04, {}, True), (1.001, CLAIM, False)]:
+        outcome, _ = check(tmp_path, needed_m / short_by, **entry)
+        assert (outcome["ok"], "band seasonal model: FAST" in " ".join(outcome["warnings"])) == (ok, ok)
 
 
 @pytest.mark.requirement("EXT-12")

@@ -19,7 +19,7 @@ from tropocert.arrays import Floats
 #: It ends at 2·10⁵ s: a slower process would meet a week's mean with a peak too narrow for a week to resolve.
 _TAU_S = np.outer(10.0 ** np.arange(2, 6), [1, 1.5, 2, 3, 5, 7]).ravel()[:-3]
 _HALVINGS = 24
-#: A pair must save this share of the single process's variance to be worth a second state.
+#: A second process, or a faster one, must save this share of the variance.
 _LEAST_SAVING = 0.01
 
 
@@ -33,7 +33,10 @@ def tightest_two_processes(peaks: Peaks, single: GaussMarkov, floor_m: float = 0
     unit = unit_density(peaks.frequency_hz, peaks.interval_s, tau_s[:, None])
     reach = unit / np.maximum(peaks.density_m2_hz, 1e-100)
     slow_share, variance_m2 = least_variances(reach[slow], reach[fast])
-    best = int(variance_m2.argmin())
+    # Well under a station's sampling interval, every fast τ fits it alike. The longest assumes the least.
+    near = np.flatnonzero(variance_m2 <= (1 + _LEAST_SAVING) * variance_m2.min())
+    near = near[fast[near] == fast[near].max()]
+    best = near[variance_m2[near].argmin()]
     total_m2 = max(variance_m2[best], floor_m**2, 2 * LEAST_PROCESS_SIGMA_M**2)
     if total_m2 > (1 - _LEAST_SAVING) * single.sigma_m**2:
         return TwoProcesses(single, GaussMarkov(0.0, min(float(tau_s[0]), single.tau_s)))

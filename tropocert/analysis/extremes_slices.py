@@ -45,12 +45,14 @@ def slice_counts(days: Daily, residual_m: Floats, weights_s: Floats) -> SliceCou
     month = days.day.astype("M8[D]").astype("M8[M]").astype(np.int64)
     # Each sample is counted once, into its run of days that share a month and a period.
     runs, run = np.unique(month * PERIODS + (days.day_of_year - 1) // PERIOD_DAYS, return_inverse=True)
-    cell, shape = np.repeat(run * len(size_m), days.count) + level, (len(runs), len(size_m))
+    cell, shape = np.repeat(run * len(size_m), days.count), (len(runs), len(size_m))
+    cell += level
     counts = np.bincount(cell, minlength=math.prod(shape)).reshape(shape)
     run_month, run_period = np.divmod(runs, PERIODS)
 
     def by_period(table: Floats | Ints, chosen: Mask) -> Floats:
-        return np.asarray(np.eye(PERIODS)[:, run_period[chosen]] @ table[chosen])
+        cells = run_period[chosen, None] * len(size_m) + np.arange(len(size_m))
+        return np.bincount(cells.ravel(), table[chosen].ravel(), PERIODS * len(size_m)).astype(np.float64)
 
     tables: dict[tuple[SliceKind, int], Floats] = {}
     if weights_s.min() < weights_s.max():
@@ -77,7 +79,7 @@ def slice_counts(days: Daily, residual_m: Floats, weights_s: Floats) -> SliceCou
     )
 
 
-def _levels(residual_m: Floats) -> tuple[Floats, Ints]:
+def _levels(residual_m: Floats) -> tuple[Floats, NDArray[np.integer]]:
     """Rising sizes, and for each sample the least that is not below it. Halved cells share their edges."""
     rms_m = math.sqrt(np.einsum("i,i", residual_m, residual_m) / len(residual_m))
     halvings = math.ceil(math.log2(_CELLS_IN_RMS * CELL_M / max(rms_m, 1e-100)))
@@ -85,7 +87,7 @@ def _levels(residual_m: Floats) -> tuple[Floats, Ints]:
     cells = np.abs(residual_m)
     cells *= 1 / width_m
     np.ceil(cells, out=cells)
-    if cells.max() > _MOST_DENSE_CELLS:
+    if (top := cells.max()) > _MOST_DENSE_CELLS:
         filled, level = np.unique(cells, return_inverse=True)
         return filled * width_m, level
-    return width_m * np.arange(cells.max() + 1), cells.astype(np.int64)
+    return width_m * np.arange(top + 1), cells.astype(np.int16)

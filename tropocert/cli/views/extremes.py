@@ -47,7 +47,7 @@ def _model_row(name: str, band: Json) -> list[str]:
         number(bsm["phase_day"], 0),
         number(bsm["sigma_n"], 3),
         number(1000 * band["bcm_sigma_m"], 1) + (upper if band.get("rejected_fits") else ""),
-        f"×{band['widening']:g}" if band["widened_for"] else "no",
+        f"from {number(1000 * band['fitted_bcm_sigma_m'], 1)}" if band["widened_for"] else "no",
         f"{band['gain']:.0%}" if band["component"] == "total" else "-",
     ]
 

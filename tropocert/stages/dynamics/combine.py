@@ -44,7 +44,7 @@ def publish(network: Network, published: Published) -> Publication:
     summaries = network.summaries(summarise)
     models: dict[str, ModelBounds] = {}
     for model, entry in published.items():
-        if fit := fitted(network, of_model(summaries, model)):
+        if fit := fitted(of_model(summaries, model), network.study.dynamics.second_order_tau_s):
             models[model] = entry | {"dynamics": fit.published()}
     return Publication(models)
 
@@ -68,7 +68,8 @@ def combine(network: Network, earlier: Earlier) -> Contribution:
     }
     for model in network.models:
         records, drawn = of_model(summaries, model), lines.setdefault(model, {})
-        fit = fitted(network, records) if model in earlier.published else None
+        tau_s = network.study.dynamics.second_order_tau_s
+        fit = fitted(records, tau_s) if model in earlier.published else None
         document: ModelDynamics = {
             **(described(fit, records, gallon, reviews) if fit else NO_PROCESSES),
             "stations": {key: _station(record) for key, record in records.items()},

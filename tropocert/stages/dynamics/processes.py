@@ -23,7 +23,6 @@ from tropocert.analysis.dynamics_two_processes import tightest_two_processes
 from tropocert.analysis.paired import round_up
 from tropocert.results.bounds_dynamics import GaussMarkovBound, ProcessModels
 from tropocert.results.dynamics import CalendarWeeks, FittedProcesses, Gallon2020, ProcessMargin, SettingBlock
-from tropocert.stages.base import Network
 from tropocert.stages.bounds.summary import FEWEST_SAMPLES
 from tropocert.stages.dynamics.published import gauss_markov_bound, second_order_bound, two_process_bound
 from tropocert.stages.dynamics.summary import FEWEST_BLOCKS, DynamicsSummary
@@ -65,16 +64,12 @@ class Processes:
         }
 
 
-def fitted(network: Network, records: Mapping[str, DynamicsSummary]) -> Processes | None:
+def fitted(records: Mapping[str, DynamicsSummary], second_order_tau_s: float) -> Processes | None:
     if sum(record.separate_weeks for record in records.values()) < FEWEST_BLOCKS:
         return None
     demand = merged([record.demand() for record in records.values()])
     assert demand.peaks is not None
-    call = decisive(demand.peaks), demand.rms_m, network.study.dynamics.second_order_tau_s
-    return network.cached(tightest, [call])[0]
-
-
-def tightest(peaks: Peaks, floor_m: float, second_order_tau_s: float) -> Processes:
+    peaks, floor_m = decisive(demand.peaks), demand.rms_m
     first, second = tightest_gauss_markov(peaks, floor_m), tightest_second_order(peaks, second_order_tau_s)
     return Processes(peaks, floor_m, first, tightest_two_processes(peaks, first, floor_m), second)
 
