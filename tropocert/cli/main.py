@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import atexit
-import gc
 import io
 import os
 import signal
@@ -15,6 +13,7 @@ import typer
 from tropocert import __version__
 from tropocert.cli import audit, cache, check, console, delay, fetch, init, inspect, run
 from tropocert.errors import InputError
+from tropocert.runtime.process import tune_memory
 
 _STAGE_COMMANDS = {
     "residuals": ("residuals", "Model minus reference: medians and extremes by station."),
@@ -67,9 +66,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Unwinding stops the workers and removes the unfinished output, as it does for Ctrl-C.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
-    # The collector's searches, of every loaded library and again at the end, were a tenth of a short run.
-    gc.set_threshold(20_000)
-    atexit.register(gc.freeze)
+    tune_memory()
     try:
         app(prog_name="tropocert")
     except InputError as error:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import atexit
-import gc
 import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
@@ -13,14 +11,13 @@ from typing import Any, TypeAlias
 from tropocert.errors import InputError
 from tropocert.runtime.cluster import open_cluster
 from tropocert.runtime.faults import MachineError
+from tropocert.runtime.process import tune_memory
 
 #: (function, arguments) -> (index, result) for each argument, in the order in which they finish.
 Executor: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[tuple[int, Any]]]
 
 _MOST_DEFAULT_JOBS = 8  # each worker holds one station's record, about 300 MB for ten years
 _IDLE_WORKER_S = 120  # so that the workers of a killed run do not linger
-#: Python's 700 makes the collector search every loaded library again and again.
-_YOUNG_OBJECTS = 20_000
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -104,5 +101,4 @@ def _killed() -> MachineError:
 def _start_worker() -> None:
     """The main process answers Ctrl-C and stops the workers."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(_YOUNG_OBJECTS)
-    atexit.register(gc.freeze)
+    tune_memory()

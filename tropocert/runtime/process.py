@@ -1,0 +1,25 @@
+"""Settings for a process that is ours alone: the command, or a worker. A caller of the API keeps its own."""
+
+from __future__ import annotations
+
+import atexit
+import ctypes
+import gc
+import sys
+from contextlib import suppress
+
+_YOUNG_OBJECTS = 20_000
+#: The options of glibc's `mallopt`.
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+
+
+def tune_memory() -> None:
+    """Each of the two halves saves about a tenth of a short run."""
+    # By default the collector searches the objects of every loaded library again and again, and at the end.
+    gc.set_threshold(_YOUNG_OBJECTS)
+    atexit.register(gc.freeze)
+    # By default the memory of a temporary array goes back to the system, which must clear it for the next.
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):
+            ctypes.CDLL(None).mallopt(_MMAP_THRESHOLD, 16 << 20)
+            ctypes.CDLL(None).mallopt(_TRIM_THRESHOLD, 64 << 20)
