@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import ctypes
 import gc
 import io
 import threading
@@ -25,13 +24,6 @@ _left_garbage = threading.Event()
 
 def require_pango() -> None:
     """Fails before the analysis, rather than after it, on a machine that cannot lay out text."""
-    try:
-        ctypes.CDLL("libpangoft2-1.0.so.0")  # its name on Linux; this takes a hundredth of WeasyPrint's time
-    except OSError:
-        _load_weasyprint()
-
-
-def _load_weasyprint() -> None:
     try:
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
             import weasyprint  # noqa: F401
@@ -58,8 +50,8 @@ def render(
             calls = [helper.submit(half, folder, templates) for half in (_begin, _finish)]
             results = (call.result() for call in calls)
         else:
-            results = (step for step in list(_web_page(folder, templates)))
-        _load_weasyprint()
+            results = _in_this_process(folder, templates)
+        require_pango()
         from tropocert.report.pdf import lay_out, write_pdf
 
         manuscript = next(results)
@@ -84,6 +76,11 @@ def _web_page(folder: Path, templates: Path | None) -> Iterator[Any]:
     from tropocert.report.web_page import write_web_page
 
     return write_web_page(folder, templates)
+
+
+def _in_this_process(folder: Path, templates: Path | None) -> Iterator[Any]:
+    """Both halves at once, so that matplotlib's settings are not held during the layout."""
+    yield from list(_web_page(folder, templates))
 
 
 def _begin(folder: Path, templates: Path | None) -> Any:
