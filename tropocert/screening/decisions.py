@@ -74,6 +74,7 @@ class _Row:
     file: str
     line: int
     cells: dict[str, str]
+    sheet: str
 
     def error(self, cause: str, cure: str) -> InputError:
         return InputError(cause, self.file, self.line, cure)
@@ -84,15 +85,28 @@ def parse_decisions(document: Document, key_of: Callable[[str], str] = str) -> t
 
     `key_of` gives the study's key for a station as the file names it.
     """
-    rows = [row for row in _rows(document) if _is_decided(row)]
+    return tuple(placed_decisions(document, key_of).values())
+
+
+def placed_decisions(
+    document: Document, key_of: Callable[[str], str] = str
+) -> dict[tuple[str, int], Decision]:
+    """By the sheet, if there is one, and the line on which each begins."""
+    rows = [row for grid in _tables(document) for row in _body(grid) if _is_decided(row)]
     order = _date_order(rows)
     decisions = [_decision(row, order) for row in rows]
     decisions = [replace(decision, station=key_of(decision.station)) for decision in decisions]
     _check_overlaps(rows, decisions)
-    return tuple(decisions)
+    return {(row.sheet, row.line): decision for row, decision in zip(rows, decisions, strict=True)}
 
 
-def _rows(document: Document) -> list[_Row]:
+def last_header(document: Document) -> tuple[Grid, list[str], list[str | None]] | None:
+    """The table that a new row would join, its headings, and the column that each stands for."""
+    headers = [(grid, cells) for grid in _tables(document) for _, cells in grid if _is_header(cells)]
+    return (*headers[-1], _columns(headers[-1][1])) if headers else None
+
+
+def _tables(document: Document) -> list[Grid]:
     candidates = grids(document, ReadOptions())
     if any(grid.delimiter for grid in candidates):
         refuse_garbled(document)
@@ -100,7 +114,7 @@ def _rows(document: Document) -> list[_Row]:
     if not tables and any(not is_comment(cells) for grid in candidates for _, cells in grid):
         cure = f"Start it with the line {','.join(COLUMNS)}; `tropocert screen` writes such a file."
         raise InputError("this is not a table of decisions, as it has no header", document.name, cure=cure)
-    return [row for grid in tables if grid.sheet or grid is tables[0] for row in _body(grid)]
+    return [grid for grid in tables if grid.sheet or grid is tables[0]]
 
 
 def _columns(cells: list[str]) -> list[str | None]:
@@ -152,7 +166,7 @@ def _body(grid: Grid) -> list[_Row]:
                 cause = "the row has a date in an unknown column, and the header has no column 'end'"
                 raise InputError(cause, grid.file, line, _THE_COLUMNS)
             named = {name: " ".join(cell.split()) for name, cell in zip(columns, cells, strict=False) if name}
-            rows.append(_Row(grid.file, line, dict.fromkeys(COLUMNS, "") | named))
+            rows.append(_Row(grid.file, line, dict.fromkeys(COLUMNS, "") | named, grid.sheet))
     return rows
 
 

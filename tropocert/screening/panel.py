@@ -18,17 +18,17 @@ _POINTS = 300
 _GAP_SAMPLES = 3
 
 
-def panel_lines(screen: Screen, excluded: Mask, day: int, residual_s: Ints, residual_m: Floats) -> Json:
-    """Each line is {"hours", "values"}, with hours from the day's start, or None if it has no value.
+def panel_lines(screen: Screen, excluded: Mask, window: Window, residual_s: Ints, residual_m: Floats) -> Json:
+    """Each line is {"hours", "values"}, with hours from the first day's start, or None if it has no value.
 
     The residuals are those of the model to draw, at some or all of the reference's epochs.
     """
-    observed, window = screen.observed, _Window(day)
+    observed = screen.observed
     rows = between(observed.time_s, *window.span_s)
     time_s, ztd_m = observed.time_s[rows], observed.ztd_m[rows]
     near = between(residual_s, *window.span_s)
     predicted_m = ztd_m[np.searchsorted(time_s, residual_s[near])] + residual_m[near]
-    noon_s = day * DAY_S + DAY_S // 2
+    noon_s = sum(window.span_s) // 2
     own_level_m = level_m(observed.time_s, observed.ztd_m, noon_s)
     seconds = [comparison.aligned(*window.span_s) for comparison in screen.comparisons]
     neighbours = {}
@@ -50,10 +50,12 @@ def panel_lines(screen: Screen, excluded: Mask, day: int, residual_s: Ints, resi
     }
 
 
-class _Window:
-    def __init__(self, day: int):
-        self._start_s = day * DAY_S
-        self.span_s = ((day - DAYS_AROUND) * DAY_S, (day + 1 + DAYS_AROUND) * DAY_S)
+class Window:
+    """The days to draw, and how finely: about so many points a line, and hours to so many digits."""
+
+    def __init__(self, day: int, days: int = 1, points: int = _POINTS, digits: int = 2):
+        self._start_s, self._points, self._digits = day * DAY_S, points, digits
+        self.span_s = ((day - DAYS_AROUND) * DAY_S, (day + days + DAYS_AROUND) * DAY_S)
 
     def line(self, time_s: Ints, values: Floats, shift: float = 0.0) -> Json | None:
         rows = between(time_s, *self.span_s)
@@ -62,16 +64,16 @@ class _Window:
         if not len(time_s):
             return None
         stretch = np.cumsum(np.diff(time_s, prepend=time_s[0]) > _GAP_SAMPLES * interval_s(time_s))
-        drawn = thin(values, _POINTS)
+        drawn = thin(values, self._points)
         breaks = np.flatnonzero(np.diff(stretch[drawn])) + 1
         hours = (time_s[drawn] - self._start_s) / HOUR_S
         return {
-            "hours": np.insert(hours, breaks, np.nan).round(2),
+            "hours": np.insert(hours, breaks, np.nan).round(self._digits),
             "values": np.insert(values[drawn], breaks, np.nan).round(4),
         }
 
 
-def _weather(observed: Observed, window: _Window) -> Json:
+def _weather(observed: Observed, window: Window) -> Json:
     weather = observed.weather
     if weather is None:
         return {}

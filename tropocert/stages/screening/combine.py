@@ -154,7 +154,7 @@ def _warnings(network: Network, screening: Screening) -> Iterator[str]:
             yield f"The decision to {one['decision']} {one['station']} {one['span']} matches no data{why}."
     if unsigned := sum(not (one["name"] and one["date"]) for one in screening["decisions"]):
         yield f"The name or the date is missing from {counted(unsigned, 'recorded decision')}."
-    if overruled := [case for case in screening["cases"] if case["rows_excluded"] and _may_be_real(case)]:
+    if overruled := [case for case in screening["cases"] if case["rows_excluded"] and may_be_real(case)]:
         worst = max(overruled, key=lambda case: abs(case["residual_m"]))
         yield (
             f"Decisions exclude data of {counted(len(overruled), 'day')} that the rules would keep as "
@@ -163,7 +163,7 @@ def _warnings(network: Network, screening: Screening) -> Iterator[str]:
         )
 
 
-def _may_be_real(case: CaseRecord) -> bool:
+def may_be_real(case: CaseRecord) -> bool:
     """A storm that nothing confirms is under review, not kept, and a decision could remove it unremarked."""
     if case["automatic_verdict"] != "review":
         return case["automatic_verdict"] == "kept"

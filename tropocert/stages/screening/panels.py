@@ -9,7 +9,7 @@ from tropocert.arrays import Json
 from tropocert.results.bounds import Group, Overall
 from tropocert.results.screening import BoundDay, CaseRecord, EpisodeRecord, Screening, Setting
 from tropocert.screening.ledger import DayEntry, DayLedger
-from tropocert.screening.panel import panel_lines
+from tropocert.screening.panel import Window, panel_lines
 from tropocert.stages.base import Network, Published
 from tropocert.stages.screening.records import case_record
 from tropocert.stages.screening.summary import screen_of
@@ -65,7 +65,8 @@ def draw_days(station: Station, study: Study, models: dict[str, str]) -> dict[st
         day = from_iso(date) // DAY_S
         case, rows = screen.case(day), screen.observed.rows(day)
         entry = DayEntry(case, case.verdict, rows.stop - rows.start, 0, ())
-        drawn[date] = case_record(station.key, entry), panel_lines(screen, excluded, day, *residuals[model])
+        lines = panel_lines(screen, excluded, Window(day), *residuals[model])
+        drawn[date] = case_record(station.key, entry), lines
     return drawn
 
 
