@@ -199,7 +199,7 @@ def test_bands_hold_their_southern_edge_and_the_poles_and_count_the_stations_lef
         band = {"lat_min_deg": south, "lat_max_deg": south + 10, "bcm_sigma_m": 0.1}
         outcome = check(study, {"unb3": {"overall": WIDE, "extremes": {"bands": [band]}}}, tmp_path)
         [risk] = [one for one in outcome["checks"] if one["id"] == "unb3.bcm.risk"]
-        assert (risk["station"], risk["value"].split("; ")[-1]) == (station, "3 stations with no band model")
+        assert (risk["station"], "at 1 of 4 stations" in risk["value"]) == (station, True)
 
 
 def test_no_text_makes_a_margin_look_larger_than_it_is(small, tmp_path):

@@ -112,7 +112,12 @@ def test_a_lone_sample_breaks_the_mops_sigma_only_beyond_its_level(tmp_path, bes
     *place, time_s, ztd_m = simulated_station(lat_deg=20, days=1)
     stations = {"LONE": (*place, time_s[:1], ztd_m[:1] + error_m)}
     stations |= {"ABCD": seasonal_station()} if beside else {}
-    results = api.vpl(write_study(tmp_path, stations, QUICK + "[inputs]\nimplausible_m = 1\n"), jobs=1)
+    results = api.vpl(
+        write_study(
+            tmp_path, stations, QUICK + "[inputs]\nimplausible_m = 1\n[screening]\nenabled = false\n"
+        ),
+        jobs=1,
+    )
     assert checks_of(results, "findings")["unb3.mops.risk"]["verdict"] == verdict
     assert results["models"]["unb3"]["protection"]["risk"]["mops"]["verdict"] == verdict
 

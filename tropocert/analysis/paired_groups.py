@@ -28,5 +28,8 @@ def latitude_groups(lat_deg: Iterable[float], stations: int, span_deg: float) ->
 
 def within(lat_deg: float, south_deg: float, north_deg: float) -> bool:
     """Both limits belong to the group."""
+    # Every station is tried in every group, and rounding is slow.
+    if not south_deg - 1 < lat_deg < north_deg + 1:
+        return False
     rounded_deg = round(float(lat_deg), _LATITUDE_DECIMALS)
     return south_deg <= lat_deg <= north_deg or south_deg <= rounded_deg <= north_deg

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple
 
 import numpy as np
 
@@ -173,7 +172,8 @@ def _best_on_curve(
         for point, needed_m in zip(curve, least_m, strict=True)
     ]
     vpls_m = levels.median_vpls_m(safe)
-    own = np.array([astuple(one.fit.bound) for one in stations.values() if one.fit.bound])
+    fitted = [one.fit.bound for one in stations.values() if one.fit.bound]
+    own = np.array([(round_up(one.beta_m), round_up(one.sigma_m)) for one in fitted])
     tailed = has_tail(np.array([point["beta_m"] for point in safe]), sigma_m, own[:, 0], own[:, 1], K_V)
     best: dict[str, BestPoint] = {}
     for budget, vpl_m in vpls_m.items() if tailed.any() else ():
