@@ -10,13 +10,15 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from itertools import takewhile
+from itertools import filterfalse
 from typing import Any
 
 from weasyprint.layout import page as pagination
 
-#: The shares of a page that may stay empty before a figure moves within its chapter, and into the next.
-_TOLERATED_GAPS = (0.2, 0.3)
+#: The shares of a page that may stay empty before a figure moves within its section, and past a heading.
+_TOLERATED_GAPS = ((0.2, False), (0.3, True))
+#: More would leave a section's figures under the next one's heading.
+_MOST_WAITING = 2
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -43,24 +45,35 @@ def _filled_page(make_page: Any, index: int, context: Any, root: Any, html: Any)
 
     first_time = len(context.page_maker) == index + 1  # a later pass only fills in page numbers
     page, resume_at = make_page(index, context, root, html)
-    for reach, tolerated in enumerate(_TOLERATED_GAPS if first_time else (), 1):
+    for tolerated, past_headings in _TOLERATED_GAPS if first_time else ():
         if not (found := _waiting(root, resume_at)) or (gap := _gap(page)) < tolerated:
             break
-        chapters, start = found[0][:reach], found[1]
+        chapters, start = found
         written = [list(chapter.children) for chapter in chapters]
-        movable = [written[0][start:], *written[1:]]
-        if all(_floats(box) for boxes in movable for box in boxes):
+        reach = _reach([box for boxes in written for box in boxes][start:], past_headings)
+        figures, text = list(filter(_floats, reach)), list(filterfalse(_floats, reach))
+        if not text:
             continue
-        figures = [box for boxes in movable for box in boxes if _floats(box)]
         for chapter in chapters:
-            chapter.children = [box for box in chapter.children if box not in figures]
-        chapters[-1].children += figures
+            boxes = [box for box in chapter.children if box not in figures]
+            at = boxes.index(text[-1]) + 1 if text[-1] in boxes else None
+            chapter.children = boxes if at is None else [*boxes[:at], *figures, *boxes[at:]]
         page, resume_at = again()
         if not (_gap(page) < gap and _put_back(figures, chapters, written, _path(root, resume_at))):
             for chapter, boxes in zip(chapters, written, strict=True):
                 chapter.children = boxes
             page, resume_at = again()
     return page, resume_at
+
+
+def _reach(boxes: list[Any], past_headings: bool) -> list[Any]:
+    """The first of `boxes`, as far as a figure may move."""
+    figures = 0
+    for index, box in enumerate(boxes):
+        figures += _floats(box)
+        if figures > _MOST_WAITING or (_is_heading(box) and not past_headings):
+            return boxes[:index]
+    return boxes
 
 
 def _floats(box: Any) -> bool:
@@ -84,7 +97,7 @@ def _path(root: Any, resume_at: Any) -> list[tuple[Any, int]]:
 
 
 def _waiting(root: Any, resume_at: Any) -> tuple[list[Any], int] | None:
-    """If the next page starts with a figure: its chapter with those that follow, and its index there."""
+    """If the next page starts with a figure: its chapter with the next, and its index there."""
     path = _path(root, resume_at)
     if len(path) < 2:
         return None
@@ -99,7 +112,7 @@ def _waiting(root: Any, resume_at: Any) -> tuple[list[Any], int] | None:
     following = next((box for box in boxes[start:] if not _floats(box)), None)
     if start and _is_heading(boxes[start - 1]) and (following is None or _is_heading(following)):
         return None  # the heading would be left with nothing under it
-    later = takewhile(lambda box: box.element_tag == "section", grandparent.children[place + 1 :])
+    later = [box for box in grandparent.children[place + 1 : place + 2] if box.element_tag == "section"]
     return [parent, *later], start
 
 
@@ -119,9 +132,11 @@ def _put_back(
     index += started
     while started and index < len(boxes) and _tied(boxes[index - 1], boxes[index]):
         index += 1
+    if index < len(boxes) and boxes[index] in figures:
+        return True
     number = chapters.index(chapter)
     order = [box for boxes in written[: number + 1] for box in boxes]
-    reached = len(order) if index == len(boxes) or boxes[index] in figures else order.index(boxes[index])
+    reached = len(order) if index == len(boxes) else order.index(boxes[index])
     passed = [box for box in order[:reached] if box in figures and box not in boxes[:index]]
     chapter.children = [*boxes[:index], *passed, *order[reached:]]
     for one, boxes in zip(chapters[number + 1 :], written[number + 1 :], strict=True):
