@@ -14,7 +14,17 @@ HeightKind = Literal["ellipsoidal", "msl"]
 
 #: Columns of a delay series. Only `ztd_m` is required. A ray-traced reference adds its slant delays, all at
 #: the source's `elevation_deg`. `flagged` is 1.0 where the producer marks the sample as poor, and else 0.0.
-DELAY_COLUMNS = ("ztd_m", "sigma_m", "zhd_m", "zwd_m", "slant_hydrostatic_m", "slant_wet_m", "flagged")
+#: Of a horizontal gradient only the size is kept, which is all that is used.
+DELAY_COLUMNS = (
+    "ztd_m",
+    "sigma_m",
+    "zhd_m",
+    "zwd_m",
+    "slant_hydrostatic_m",
+    "slant_wet_m",
+    "gradient_m",
+    "flagged",
+)
 #: Columns of a weather series, all optional. `pressure_hpa` is measured at the sensor, never reduced.
 WEATHER_COLUMNS = (
     "pressure_hpa",

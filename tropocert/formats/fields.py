@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from tropocert.arrays import Floats, Ints, Mask
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, Reading, ReadOptions, Series, Site
-from tropocert.formats.weather.rows import epoch_s
+from tropocert.formats.weather.rows import NAN, epoch_s, number
 from tropocert.models.geodesy import geodetic, wrapped_lon_deg
 from tropocert.times import DAY_S
 
@@ -25,6 +25,8 @@ FLAGGED = "The producer marks some delays as poor. They are kept, and screening 
 HEIGHTS_M = (-600.0, 9000.0)
 #: From the summit of Everest to a tropical shore, with room for a solution that has gone wrong.
 POSSIBLE_ZTD_M = (0.3, 5.0)
+#: Several times the largest that weather makes, and under every mark of a missing gradient.
+_LARGEST_GRADIENT_M = 0.05
 #: Fields filled with nines. Each lies outside the delays of any inhabited place, in every unit.
 _NINES = (9.99, 9.999, 9.9999, 99.99, 99.999, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 99999.9)
 
@@ -38,6 +40,14 @@ def is_delay(values: Floats) -> Mask:
             if low <= mark <= high:
                 known &= values != mark
     return known
+
+
+def gradient_size_m(north: Floats, east: Floats, per_metre: float) -> Floats:
+    """NaN where a part is missing. Some products swap the two labels, which leaves the size as it is."""
+    with np.errstate(over="ignore"):
+        size_m = np.sqrt(north * north + east * east) / per_metre
+    size_m[size_m > _LARGEST_GRADIENT_M] = np.nan
+    return np.asarray(size_m)
 
 
 def full_year(year: int) -> int:
@@ -104,6 +114,14 @@ def rows_by_station(stations: Sequence[object] | str, used: Mask) -> list[tuple[
     return [(int(group[0]), group) for group in groups]
 
 
+def optional_number(text: str) -> float:
+    """For a field that no bound rests on, whose damage must not cost the row its delay."""
+    try:
+        return number(text)
+    except ValueError:
+        return NAN
+
+
 def set_aside(reading: Reading, reason: str, rows: int | np.integer) -> None:
     if rows:
         reading.set_aside[reason] += int(rows)
@@ -118,6 +136,7 @@ def add_delays(
     per_metre: tuple[float, float],
     sites: Mapping[str, Site | None],
     poor: ArrayLike = (),
+    gradient_m: Floats | None = None,
 ) -> None:
     """Add rows in the file's own units: `per_metre` of them make a metre of delay, and of its sigma.
 
@@ -128,6 +147,8 @@ def add_delays(
     if sigma is not None:
         sigmas = np.asarray(sigma, float)
         columns["sigma_m"] = np.where(sigmas >= 0, sigmas / per_metre[1], np.nan)
+    if gradient_m is not None and not np.isnan(gradient_m).all():
+        columns["gradient_m"] = gradient_m
     used = is_delay(totals)
     if np.any(poor):
         columns["flagged"] = np.asarray(poor, float)

@@ -11,7 +11,7 @@ from tropocert.errors import InputError
 from tropocert.formats.averages import AVERAGED
 from tropocert.formats.base import Document, Reading, ReadOptions, Role
 from tropocert.formats.decoding import decode
-from tropocert.formats.fields import CUT_SHORT, GPS_TIME, add_delays
+from tropocert.formats.fields import CUT_SHORT, GPS_TIME, add_delays, gradient_size_m, optional_number
 from tropocert.formats.weather.rows import epoch_s, number, numbered_lines, parsed
 from tropocert.times import DAY_S
 
@@ -40,15 +40,16 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     rows = list(parsed(document, lines[top + 1 :], partial(_row, names)))
     reading = Reading(FORMAT, unit="m", notes=[GPS_TIME])
     if rows:
-        stations, time_s, total, sigma, spans_s = zip(*rows, strict=True)
-        add_delays(reading, stations, time_s, total, sigma, (1, 1), {})
+        stations, time_s, total, sigma, spans_s, north, east = zip(*rows, strict=True)
+        gradient_m = gradient_size_m(np.array(north), np.array(east), 1)
+        add_delays(reading, stations, time_s, total, sigma, (1, 1), {}, gradient_m=gradient_m)
         if min(spans_s) > 0.9 * DAY_S:
             for series in reading.series:
                 series.columns[AVERAGED] = np.ones(len(series.time_s))
     return reading
 
 
-def _row(names: list[str], line: str) -> tuple[str, int, float, float, int]:
+def _row(names: list[str], line: str) -> tuple[str, int, float, float, int, float, float]:
     """A row with two epochs holds for the time between them, and is placed in the middle."""
     epochs = list(_EPOCH.finditer(line))
     if not epochs or not line[: epochs[0].start()].strip():
@@ -59,4 +60,6 @@ def _row(names: list[str], line: str) -> tuple[str, int, float, float, int]:
     values = dict(zip(names, words, strict=True))
     times_s = [epoch_s(*map(int, epoch.groups())) for epoch in epochs]
     total, sigma = number(values["TOTAL_U"]), number(values.get("SIGMA_U", ""))
-    return line.split()[0].upper(), sum(times_s) // len(times_s), total, sigma, times_s[-1] - times_s[0]
+    north, east = (optional_number(values.get(name, "")) for name in ("CORR_N", "CORR_E"))
+    middle_s = sum(times_s) // len(times_s)
+    return line.split()[0].upper(), middle_s, total, sigma, times_s[-1] - times_s[0], north, east

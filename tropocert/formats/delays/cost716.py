@@ -11,7 +11,7 @@ import numpy as np
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Site
 from tropocert.formats.decoding import decode
-from tropocert.formats.fields import CUT_SHORT, add_delays, site_at
+from tropocert.formats.fields import CUT_SHORT, add_delays, gradient_size_m, optional_number, site_at
 from tropocert.formats.tables.times import month_of
 from tropocert.formats.weather.rows import epoch_s, number, whole
 from tropocert.times import DAY_S
@@ -30,8 +30,8 @@ _POOR_DELAY, _NO_FLAGS = 0x40, 0x8000_0000
 class _Section(NamedTuple):
     station: str
     site: Site | None
-    #: (time_s, delay, sigma, whether it is marked as poor), in millimetres.
-    samples: list[tuple[int, float, float, bool]]
+    #: (time_s, delay, sigma, whether it is marked as poor, north and east gradient), in millimetres.
+    samples: list[tuple[int, float, float, bool, float, float]]
 
 
 class _Lines(Iterator[str]):
@@ -79,8 +79,9 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     if not sections:
         raise InputError("no line begins 'COST-716'", document.name, cure="Check the source's `format`.")
     for station, site, samples in sections:
-        time_s, total, sigma, poor = np.reshape(samples, (-1, 4)).T
-        add_delays(reading, station, time_s, total, sigma, (1000, 1000), {station: site}, poor)
+        time_s, total, sigma, poor, north, east = np.reshape(samples, (-1, 6)).T
+        gradient_m = gradient_size_m(north, east, 1000)
+        add_delays(reading, station, time_s, total, sigma, (1000, 1000), {station: site}, poor, gradient_m)
     return reading
 
 
@@ -111,7 +112,8 @@ def _section(lines: _Lines) -> _Section:
         time_s = epoch_s(*day, *map(whole, words[:3]))
         # Samples give only the time of day, so one that falls far back has passed midnight.
         last_s = time_s + DAY_S * max(0, -((time_s - last_s + 3600) // DAY_S))
-        samples.append((last_s, number(words[4]), number(words[5]), _is_poor(words[3])))
+        north, east = map(optional_number, words[11:13] if len(words) >= 15 else ["", ""])
+        samples.append((last_s, number(words[4]), number(words[5]), _is_poor(words[3]), north, east))
         lines.skip_slants(whole(next(lines).strip()))
     if promised >= 0 and promised != len(samples):
         raise ValueError(f"{station} promises {promised:g} samples but has {len(samples)}")

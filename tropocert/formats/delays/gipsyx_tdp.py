@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 
+import numpy as np
+
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, Reading, ReadOptions, Role
 from tropocert.formats.decoding import decode
-from tropocert.formats.fields import GPS_TIME, add_delays, set_aside, site_at_xyz
+from tropocert.formats.fields import GPS_TIME, add_delays, gradient_size_m, set_aside, site_at_xyz
 from tropocert.formats.weather.rows import NAN, number, numbered_lines, parsed
 from tropocert.times import from_iso
 
@@ -16,7 +18,7 @@ FORMAT = "gipsyx-tdp"
 ROLES: tuple[Role, ...] = ("delay",)
 
 _ROW = re.compile(r"^ *-?[\d.]+(?: +\S+){3} +\.(?:Station|Satellite)\.", re.MULTILINE)
-_NAME = re.compile(r"\.Station\.([^.]+)\.(?:Trop|State\.Pos)\.(WetZ|DryZ|X|Y|Z)")
+_NAME = re.compile(r"\.Station\.([^.]+)\.(?:Trop|State\.Pos)\.(WetZ|DryZ|GradNorth|GradEast|X|Y|Z)")
 _J2000_S = from_iso("2000-01-01T12:00:00")
 
 
@@ -52,7 +54,14 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     }
     reading = Reading(FORMAT, len(lines) - len(wet), unit="m", notes=[GPS_TIME])
     set_aside(reading, "another parameter than WetZ", reading.rows_read)
-    add_delays(reading, stations, [row[1] for row in wet], total, [row[3] for row in wet], (1, 1), sites)
+    north, east = (
+        np.array([others[station, part].get(time_s, NAN) for station, time_s, *_ in wet])
+        for part in ("GradNorth", "GradEast")
+    )
+    times_s, sigmas = [row[1] for row in wet], [row[3] for row in wet]
+    add_delays(
+        reading, stations, times_s, total, sigmas, (1, 1), sites, gradient_m=gradient_size_m(north, east, 1)
+    )
     return reading
 
 

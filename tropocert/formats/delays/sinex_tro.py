@@ -1,7 +1,7 @@
 """SINEX_TRO, versions 0.01 to 2.00, as the IGS, JPL, NGL, CODE, the EPN and PPP programs write it.
 
-Only the total delay is taken. A GNSS solution's dry part is an a priori model, often a constant, and as a
-reference for the hydrostatic delay it would make any model look better than it is.
+Only the total delay and the gradient are taken. A GNSS solution's dry part is an a priori model, often a
+constant, and as a reference for the hydrostatic delay it would make any model look better than it is.
 """
 
 from __future__ import annotations
@@ -21,7 +21,9 @@ from tropocert.formats.fields import (
     CUT_SHORT,
     POSSIBLE_ZTD_M,
     add_delays,
+    gradient_size_m,
     is_delay,
+    optional_number,
     set_aside,
 )
 from tropocert.formats.places import site_on
@@ -105,7 +107,8 @@ def _read_solution(reading: Reading, document: Document, header: str, body: str,
     except ValueError as error:
         raise InputError(str(error), document.name, cure="Delete the row that is wrong.") from None
     before = len(reading.series)
-    add_delays(reading, stations, time_s, _total(document, rows, layout), sigma, layout.per_metre, {})
+    total, gradient_m = _total(document, rows, layout), _gradient_m(rows, layout)
+    add_delays(reading, stations, time_s, total, sigma, layout.per_metre, {}, gradient_m=gradient_m)
     reading.series[before:] = [
         part for series in reading.series[before:] for part in _placed(series, places.sites[series.station])
     ]
@@ -178,6 +181,13 @@ def _total(document: Document, rows: _Rows, layout: Layout) -> Floats:
     # A wet delay may be slightly negative; the marks of a missing one are far below.
     known = is_delay(first) & (wet[0] / layout.per_metre[0] > -0.09) & (np.abs(wet[0]) < first)
     return np.where(known, first + wet[0], np.nan)
+
+
+def _gradient_m(rows: _Rows, layout: Layout) -> Floats | None:
+    if not layout.gradient or max(layout.gradient) + 2 >= len(rows[0][1]):
+        return None
+    north, east = (np.array([optional_number(words[at + 2]) for _, words in rows]) for at in layout.gradient)
+    return gradient_size_m(north, east, layout.gradient_per_metre)
 
 
 def _field(document: Document, rows: _Rows, at: int) -> Floats:

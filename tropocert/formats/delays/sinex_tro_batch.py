@@ -21,7 +21,7 @@ from tropocert.arrays import Floats, Ints, Mask
 from tropocert.formats.base import Document, Reading, Series
 from tropocert.formats.delays import sinex_tro, sinex_tro_header
 from tropocert.formats.delays.sinex_tro_header import UNITS, Layout
-from tropocert.formats.fields import POSSIBLE_ZTD_M, full_year, is_delay, year_span_s
+from tropocert.formats.fields import POSSIBLE_ZTD_M, full_year, gradient_size_m, is_delay, year_span_s
 from tropocert.times import DAY_S
 
 Bytes = NDArray[np.uint8]
@@ -29,7 +29,7 @@ Bytes = NDArray[np.uint8]
 #: Both are sized for the processor's caches.
 _AT_ONCE_BYTES = 2_000_000
 _PIECE_ROWS = 1500
-_SPACE, _NEWLINE, _ZERO, _POINT, _COLON = b" \n0.:"
+_SPACE, _NEWLINE, _ZERO, _POINT, _COLON, _MINUS = b" \n0.:-"
 _OPEN = b"\n+TROP/SOLUTION"
 _LABEL = re.compile(rb" *\n(?:(\*[ -~]*)\n)?")
 _CLOSE = re.compile(rb"-TROP/SOLUTION *\n(?:\*-* *\n| *\n)*%=ENDTRO[ \n]*")
@@ -60,6 +60,7 @@ class _Shape:
     epoch_start: int
     year_digits: int
     numbers: tuple[_Number, ...]
+    gradient: tuple[_Number, ...]
     #: The last column of each field.
     field_ends: bytes
 
@@ -121,15 +122,17 @@ def _shape(row: bytes, layout: Layout) -> _Shape | None:
         return None
     if not all(_NUMBER.fullmatch(fields[at][0]) for at in wanted):
         return None
+    signed = [at + 2 for at in layout.gradient if max(layout.gradient) + 2 < len(fields)]
+    if not all(_NUMBER.fullmatch(fields[at][0].removeprefix("-")) for at in signed):
+        return None
     numbers = []
-    for at in wanted:
+    for at in wanted + signed:
         point = text.index(".", fields[at].start())
         numbers.append(_Number(max(fields[at - 1].end() + 1, point - 5), point, fields[at].end()))
     ends = {field.end() - 1 for field in fields}
     field_ends = bytes(column in ends for column in range(len(row)))
-    return _interned(
-        layout, len(row), fields[0].end(), match.start(1), len(match[1]), tuple(numbers), field_ends
-    )
+    parts = tuple(numbers[: len(wanted)]), tuple(numbers[len(wanted) :])
+    return _interned(layout, len(row), fields[0].end(), match.start(1), len(match[1]), *parts, field_ends)
 
 
 #: Rows that differ only in their signs and magnitudes share one shape, so that their files are read together.
@@ -140,7 +143,7 @@ def _read_alike(shape: _Shape, files: list[_File], readings: list[Reading | None
     matrix = np.frombuffer(b"".join([file.rows for file in files]), np.uint8).reshape(-1, shape.width)
     ends = np.cumsum([len(file.rows) // shape.width for file in files])
     starts = np.concatenate([[0], ends[:-1]])
-    columns = matrix[:, : max(number.end for number in shape.numbers)].T.copy()
+    columns = matrix[:, : max(number.end for number in shape.numbers + shape.gradient)].T.copy()
     time_s, right = _times(shape, columns)
     right &= _well_formed(shape, matrix)
     # Each row names the station of the row before it, unless it is its file's first.
@@ -152,6 +155,9 @@ def _read_alike(shape: _Shape, files: list[_File], readings: list[Reading | None
     right &= is_delay(total) & (values["ztd_m"] > POSSIBLE_ZTD_M[0]) & (values["ztd_m"] < POSSIBLE_ZTD_M[1])
     if sigma:
         values["sigma_m"] = sigma[0] / shape.layout.per_metre[1]
+    if shape.gradient:
+        north, east = (_sizes(number, columns, right) for number in shape.gradient)
+        values["gradient_m"] = gradient_size_m(north, east, shape.layout.gradient_per_metre)
     faultless = np.logical_and.reduceat(right, starts).tolist()
     unit = UNITS[shape.layout.per_metre[0]]
     for file, start, end, take in zip(files, starts.tolist(), ends.tolist(), faultless, strict=True):
@@ -165,6 +171,8 @@ def _read_alike(shape: _Shape, files: list[_File], readings: list[Reading | None
                 continue
             site = next(iter(places.sites[station]), None)
             own = {name: column[start:end] for name, column in values.items()}
+            if shape.gradient and np.isnan(own["gradient_m"][0]) and np.isnan(own["gradient_m"]).all():
+                del own["gradient_m"]
             readings[file.number] = Reading(
                 sinex_tro.FORMAT,
                 end - start,
@@ -223,6 +231,14 @@ def _times(shape: _Shape, columns: Bytes) -> tuple[Ints, Mask]:
     if shape.year_digits == 4:
         right &= (years > 99) & (years < _YEARS_S.shape[1])
     return start_s + (day_s + seconds), right
+
+
+def _sizes(number: _Number, columns: Bytes, right: Mask) -> Floats:
+    """As `_values`, without the sign. It blanks a minus that follows a space, so any other is a fault."""
+    whole = columns[number.start : number.point]
+    sign = (whole == _MINUS) & (columns[number.start - 1 : number.point - 1] == _SPACE)
+    whole -= sign * np.uint8(_MINUS - _SPACE)
+    return _values(number, columns, right)
 
 
 def _values(number: _Number, columns: Bytes, right: Mask) -> Floats:

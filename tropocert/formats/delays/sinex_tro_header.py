@@ -46,6 +46,9 @@ class Layout(NamedTuple):
     #: How many of the file's units make a metre, of the delay and of its sigma.
     per_metre: tuple[float, float]
     notes: tuple[str, ...]
+    #: The fields of the north and the east gradient, if there are any, and their unit.
+    gradient: tuple[int, ...] = ()
+    gradient_per_metre: float = 1000.0
 
 
 def layouts(header: str, label: str) -> tuple[Layout, ...]:
@@ -102,7 +105,20 @@ def _layout(
     if sigma_scale not in UNITS:
         sigma_scale = scale
         notes += ("The declared unit of the delay's sigma is impossible, so the delay's own is used.",)
-    return Layout(delay, after if has_sigma else None, (scale, sigma_scale), notes)
+    return Layout(
+        delay, after if has_sigma else None, (scale, sigma_scale), notes, *_gradient(names, declared, scales)
+    )
+
+
+def _gradient(names: list[str], declared: list[str], scales: list[str]) -> tuple[tuple[int, ...], float]:
+    """The total gradient, or else the wet one, which is the whole estimate of programs that know no other."""
+    for pair in (("TGNTOT", "TGETOT"), ("TGNWET", "TGEWET")):
+        if set(pair) <= set(names):
+            listed = declared if set(pair) <= set(declared) else names
+            north, east = (_per_metre(scales, listed.index(name)) for name in pair)
+            if north and north == east and north in UNITS:
+                return tuple(names.index(name) for name in pair), north
+    return (), 1000.0
 
 
 def _per_metre(scales: list[str], at: int) -> float | None:
