@@ -45,8 +45,12 @@ def test_a_failure_gives_its_station_epoch_and_amount_in_every_form(folder):
     failed = [one for one in json.loads(as_json.stdout)["checks"] if one["verdict"] == "fail"]
     found, counts = suite(folder / "reports/gate.xml")
     printed = check("narrow.json")
-    assert (as_json.exit_code, printed.exit_code, counts) == (1, 1, [4, 2, 0, 2])
-    assert [one["id"] for one in failed] == ["unb3.overall.envelope", "unb3.overall.risk"]
+    assert (as_json.exit_code, printed.exit_code, counts) == (1, 1, [6, 3, 0, 3])
+    assert [one["id"] for one in failed] == [
+        "unb3.overall.envelope",
+        "unb3.overall.risk",
+        "unb3.overall.hpl_risk",
+    ]
     for one in failed:
         assert f"station ABCD, epoch {epoch}, amount {round_up(one['amount_m']):.4f} m" in printed.stdout
         details = found.find(f"testcase[@name='{one['id']}']/failure").text
@@ -57,10 +61,10 @@ def test_a_failure_gives_its_station_epoch_and_amount_in_every_form(folder):
 
 @pytest.mark.requirement("PRO-8")
 def test_a_group_without_data_is_skipped_or_under_strict_a_failure(folder):
-    assert (check("wide.json", "--junit", "a.xml").exit_code, suite("a.xml")[1]) == (0, [4, 0, 0, 2])
+    assert (check("wide.json", "--junit", "a.xml").exit_code, suite("a.xml")[1]) == (0, [6, 0, 0, 3])
     assert (check("wide.json", "--junit", "a.xml", "--strict").exit_code, suite("a.xml")[1]) == (
         1,
-        [5, 2, 0, 0],
+        [7, 3, 0, 0],
     )
 
 

@@ -51,14 +51,14 @@ def test_the_real_study_passes_its_own_bounds_with_the_checks_of_its_dossier(
 def test_the_real_study_passes_lais_bound_and_fails_its_own_halved(shared, own, tmp_path):
     study = shared / "data/study.toml"
     outcome = check(study, LAI, tmp_path)
-    assert verdicts(outcome) == {"unb3.overall.envelope": "pass", "unb3.overall.risk": "pass"}
+    assert verdicts(outcome) == {f"unb3.overall.{name}": "pass" for name in ("envelope", "risk", "hpl_risk")}
     assert "The file has no bound for gpt2w, gpt3." in outcome["warnings"]
 
     halved = {
         name: {"overall": {key: parts["overall"][key] / 2 for key in WIDE}} for name, parts in own.items()
     }
     outcome = check(study, halved, tmp_path)
-    assert (outcome["ok"], list(verdicts(outcome).values())) == (False, ["fail"] * 6)
+    assert (outcome["ok"], list(verdicts(outcome).values())) == (False, ["fail"] * 9)
 
 
 @pytest.mark.requirement("PRO-5", "PRO-10")
@@ -134,7 +134,7 @@ def test_each_part_of_the_file_can_fail_alone(small, tmp_path):
     for key, part in parts.items():
         outcome = check(small, {"UNB3": {"overall": WIDE, key: part}}, tmp_path)
         found = verdicts(outcome)
-        assert (found.pop("unb3.overall.envelope"), found.pop("unb3.overall.risk")) == ("pass", "pass")
+        assert {found.pop(f"unb3.overall.{name}") for name in ("envelope", "risk", "hpl_risk")} == {"pass"}
         assert (outcome["ok"], set(found.values())) == (False, {"fail"}), key
 
 

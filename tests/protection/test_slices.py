@@ -67,6 +67,8 @@ def test_every_slice_agrees_with_its_own_samples(record):
             assert slices.least_betas_m(0.02)[row] == pytest.approx(expected_m, abs=1e-12)
             continue
         assert slices.epoch_s(row, 0.02) == time_s[members[kind, label]][np.abs(x).argmax()]
+        if criterion == "hpl_risk":
+            continue
         bounds = np.array([(0.0, 0.05), (0.03, 0.02), (0.1, 0.002)])
         for bound, factor in zip(bounds, slices.needed_factors(*bounds.T)[:, row], strict=True):
             assert 1 - 1e-3 < factor * magnitudes(x, time_s).factor(*bound) < 1.02
@@ -99,7 +101,7 @@ def test_the_needed_factor_leaves_each_slice_no_room(record, beta_m, sigma_m):
 def test_a_month_or_new_data_needs_a_hundred_samples(count, kinds):
     time_s = START_S + np.append(0, 60 * DAY_S + 7200 * np.arange(count))
     slices = sliced(time_s, np.linspace(-0.01, 0.02, count + 1), [START_S])
-    assert [slices.name(row) for row in range(2, len(slices.kind))] == kinds
+    assert [slices.name(row) for row in np.flatnonzero(slices.kind != "whole")] == kinds
 
 
 def test_residuals_of_zero_need_nothing():

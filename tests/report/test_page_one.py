@@ -5,7 +5,9 @@ import pytest
 from tests.report import folders
 from tropocert.report.render import render
 
-STAGES = ["screening", "residuals", "bounds", "extremes", "dynamics"]
+STAGES = ["screening", "residuals", "bounds", "extremes", "dynamics", "new_sites"]
+DOMAIN = {"lat_min_deg": -54.8, "lat_max_deg": 40.7, "height_min_m": 5, "height_max_m": 2816}
+DOMAIN |= {"start": "2020-01-01", "end": "2021-06-01"}
 ORIGIN = {"station": "S001", "epoch": "2020-03-04T05:06:00Z", "file": "a.csv", "sha256": "b" * 64}
 OVERALL = {"beta_m": 0.12341, "sigma_m": 0.05671, "beta_set_by": ORIGIN, "sigma_set_by": ORIGIN}
 
@@ -22,12 +24,14 @@ def first_pages(tmp_path, models, title, failures, brief):
     document["checks"] += [folders.check("fail", claim="A long claim " * 20)] * failures
     document["verdict"] = "fail" if failures else "pass"
     document["paired_bounds"] = {"all_seasons_days": 275}
+    document["new_sites"] = {"coverage": 0.99, "confidence": 0.95}
     document["findings"] = [folders.check("fail")]
     for model in document["models"].values():
         model |= {"overall": OVERALL, "unscreened": {"overall": OVERALL}}
         model["sample_size"] = {"smallest_probability": 2e-5, "longest_record_days": 20 if brief else 400}
+        model["new_sites"] = {"fit": {"at_sea_level": {"height_m": 0, "beta_m": 0.15, "sigma_m": 0.07}}}
         model["leave_one_year_out"] = [{"stations_outside": 1, "margin_m": -0.0351}]
-    published = dict.fromkeys(["overall", "groups", "extremes", "dynamics"], OVERALL)
+    published = dict.fromkeys(["overall", "groups", "extremes", "dynamics"], OVERALL) | {"domain": DOMAIN}
     bounds = json.dumps({"models": dict.fromkeys(document["models"], published)}).encode()
     folder = folders.write_folder(tmp_path / "out", document, {"bounds.json": bounds})
     (tmp_path / "chapters").mkdir()
@@ -59,6 +63,8 @@ def test_page_one_says_it_all_on_one_page(tmp_path, models, title, failures, bri
         "45 open reviews",
         "1 broken input could not be used",
         "broke the bound made from the others, by up to 0.036 m",
+        "5 to 2,816 m above sea level",
+        "σ = 0.0700 m at sea level",
         "does not grant one",
     ]:
         assert words in first

@@ -6,8 +6,9 @@ from tropocert.api.checking import check
 from tropocert.api.delays import delay
 from tropocert.api.fetching import fetch
 from tropocert.api.inspection import inspect
+from tropocert.api.places import lookup
 from tropocert.api.running import analyse, report, run
-from tropocert.api.stages import bound, dynamics, extremes, intervals, residuals, screen, vpl
+from tropocert.api.stages import bound, dynamics, extremes, intervals, new_sites, residuals, screen, vpl
 from tropocert.api.starting import init
 from tropocert.errors import InputError
 
@@ -25,6 +26,8 @@ __all__ = [
     "init",
     "inspect",
     "intervals",
+    "lookup",
+    "new_sites",
     "report",
     "residuals",
     "run",

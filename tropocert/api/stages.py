@@ -56,6 +56,11 @@ def intervals(study: StudyOrData, *, out: PathLike | None = None, **options: Unp
     return analyse(study, stages=["intervals"], out=out, **options)
 
 
+def new_sites(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Results:
+    """The bound for sites without a station, its trials, and where it holds."""
+    return analyse(study, stages=["new_sites"], out=out, **options)
+
+
 def vpl(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Results:
     """Protection levels and integrity risk."""
     return analyse(study, stages=["protection"], out=out, **options)

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from tropocert import __version__
-from tropocert.cli import audit, cache, check, console, delay, fetch, init, inspect, run
+from tropocert.cli import audit, cache, check, console, delay, fetch, init, inspect, lookup, run
 from tropocert.errors import InputError
 from tropocert.runtime.process import tune_memory
 
@@ -21,6 +21,7 @@ _STAGE_COMMANDS = {
     "extremes": ("extremes", "Extreme-value fits and band models."),
     "dynamics": ("dynamics", "Time correlation: spectra and Gauss-Markov bounds."),
     "intervals": ("intervals", "Interval bounds from surface weather."),
+    "new-sites": ("new_sites", "The bound for sites without a station, and where it holds."),
     "vpl": ("protection", "Protection levels and integrity risk."),
 }
 
@@ -54,7 +55,8 @@ def _tropocert(
 for _command in (run.run, init.init, run.report, run.screen):
     app.command()(_command)
 for _name, (_stage, _help) in _STAGE_COMMANDS.items():
-    app.command(_name, help=_help)(run.stage_command(_name, _stage))
+    app.command(_name, help=_help)(run.stage_command(_name.replace("-", "_"), _stage))
+app.command()(lookup.lookup)
 for _other in (check.check, audit.verify, audit.diff, audit.sign, inspect.inspect, fetch.fetch, delay.delay):
     app.command()(_other)
 app.command()(cache.cache)

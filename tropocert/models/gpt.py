@@ -21,7 +21,7 @@ from tropocert.models.humidity import vapour_pressure_hpa
 from tropocert.times import day_of_year, mjd
 
 #: The dry gas constant over gravity.
-_M_PER_K = 8.3143 / 0.028965 / 9.80665
+M_PER_K = 8.3143 / 0.028965 / 9.80665
 _MJD_OF_J2000 = 51_544.5
 
 Season = Callable[[Ints], Floats]
@@ -51,7 +51,7 @@ def climate(grid: Grid, place: Place, season: Floats) -> Climate:
     for weight, cell in grid.cells(place.lat_deg, place.lon_deg):
         ground_hpa = cell.pressure_pa @ season / 100
         humidity, decrease = cell.specific_humidity @ season, cell.vapour_decrease @ season
-        scale_height_m = _M_PER_K * (cell.temperature_k @ season) * (1 + 0.6077 * humidity)
+        scale_height_m = M_PER_K * (cell.temperature_k @ season) * (1 + 0.6077 * humidity)
         log_thinning = (cell.height_ell_m - place.height_ell_m) / scale_height_m
         pressure_hpa = ground_hpa * np.exp(log_thinning)
         vapour_hpa = vapour_pressure_hpa(humidity, ground_hpa) * np.exp(log_thinning * (decrease + 1))
@@ -70,7 +70,7 @@ def _zenith(grid: Grid, season: Season, place: Place, time_s: Ints, _weather: Su
     return Split(
         saastamoinen.hydrostatic_delay_m(air.pressure_hpa, place.lat_deg, place.height_ell_m),
         askne_nordius.wet_delay_m(
-            air.vapour_pressure_hpa, air.mean_temperature_k, air.vapour_decrease, _M_PER_K
+            air.vapour_pressure_hpa, air.mean_temperature_k, air.vapour_decrease, M_PER_K
         ),
     )
 

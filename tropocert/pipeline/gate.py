@@ -16,7 +16,7 @@ from tropocert.pipeline.process_units import process_warnings
 from tropocert.pipeline.published import parse_bounds
 from tropocert.pipeline.survey import survey
 from tropocert.protection.risk import K_V
-from tropocert.results.base import FORMAT_VERSION
+from tropocert.results.base import FORMAT_VERSION, Pair
 from tropocert.results.bounds import ModelBounds, Overall
 from tropocert.results.inputs import StationResiduals
 from tropocert.results.plain import plain
@@ -164,8 +164,10 @@ def _require_metres(model: str, parts: ModelBounds, stations: Stations, file: st
 
 def _widest(parts: ModelBounds) -> tuple[float, str]:
     """The largest β + Kσ among a model's bounds, and that bound's key."""
-    paired = {"overall": parts["overall"]}
+    paired: dict[str, Pair] = {"overall": parts["overall"]}
     paired |= {f"groups[{index}]": group for index, group in enumerate(parts.get("groups", []))}
+    by_height = parts["new_sites"]["by_height"] if "new_sites" in parts else []
+    paired |= {f"new_sites.by_height[{index}]": point for index, point in enumerate(by_height)}
     reaches = [(bound["beta_m"] + K_V * bound["sigma_m"], key) for key, bound in paired.items()]
     for index, band in enumerate(parts["extremes"]["bands"] if "extremes" in parts else []):
         seasonal_m = from_published(bsm).constant_sigma_m if (bsm := band.get("bsm")) else 0.0

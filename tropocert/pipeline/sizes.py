@@ -11,7 +11,16 @@ from tropocert.results.bounds import ModelBounds, Overall
 from tropocert.results.screening import Effect
 from tropocert.stages.base import Published
 from tropocert.stages.extremes.published import band_name, from_published
+from tropocert.stages.new_sites.claim import Claim
 from tropocert.times import YEAR_DAYS
+
+#: The points of the curve by height come and go, so it is read at fixed heights. It is level beyond its ends.
+_HEIGHTS_M = {
+    -math.inf: "at the lowest height",
+    1000.0: "at 1,000 m",
+    2000.0: "at 2,000 m",
+    math.inf: "at the top",
+}
 
 
 @dataclass(frozen=True, order=True)
@@ -48,6 +57,9 @@ def _of_model(model: str, entry: ModelBounds) -> Iterator[tuple[Size, float]]:
             for lat in (group["lat_min_deg"], group["lat_max_deg"])
         )
         yield from pair("bounds", "{} of the group at " + " to ".join(dict.fromkeys(ends)), group)
+    for height_m, where in _HEIGHTS_M.items() if "new_sites" in entry else ():
+        there_m = Claim(entry).rounded_at(height_m)
+        yield from pair("new_sites", "{} for new sites " + where, Pair(beta_m=there_m[0], sigma_m=there_m[1]))
     for band in entry["extremes"]["bands"] if "extremes" in entry else []:
         if sigma_m := band.get("bcm_sigma_m"):
             yield Size(model, "extremes", f"constant σ of the band {band_name(band)}"), sigma_m

@@ -46,7 +46,7 @@ def limits(
             continue
         least_m = slices.least_betas_m(sigma_m)[rows]
         row, margin = int(rows[least_m.argmax()]), beta_m - float(least_m.max())
-        if criterion == "risk":
+        if criterion != "envelope":
             needed = slices.needed_factors(beta_m, sigma_m)[rows]
             row, margin = int(rows[needed.argmax()]), 1 / float(needed.max()) if needed.max() else math.inf
         yield Limit(

@@ -3,6 +3,7 @@
 The envelope and the risk are tested on the whole record, on it with each sample weighted by its time, and on
 each year that covers the seasons. The risk alone is tested on each calendar month, years pooled, and on the
 data after a given epoch, where these have 100 samples: the median of one season is rightly off centre.
+The HPL's risk is tested on the whole record.
 
 Both criteria reduce to demands `need ≤ β + σ·multiple`, with no negative multiple. So a wider bound never
 fails, and any bound is tested on every slice at the cost of one short sum. A slice that equals the whole
@@ -23,7 +24,8 @@ from tropocert.analysis.paired import Constraints
 from tropocert.analysis.paired_hull import first_rows, weighted_hull
 from tropocert.analysis.paired_joint import FEWEST_SAMPLES, Fit
 from tropocert.arrays import Floats, Ints
-from tropocert.protection.risk import Magnitudes, coarse_demands, magnitudes
+from tropocert.protection.levels import K_H
+from tropocert.protection.risk import Magnitudes, coarse_demands, from_counts, magnitudes
 from tropocert.results.paired import Criterion, SliceKind
 from tropocert.times import iso, year_slices
 
@@ -116,7 +118,7 @@ def slice_record(
 ) -> Slices:
     """Of a record with samples, given what the paired bounds already know of it and of each of its years."""
     fit, sizes = whole
-    rows = [_envelope("whole", 0, fit), _risk("whole", sizes)]
+    rows = [_envelope("whole", 0, fit), _risk("whole", sizes), _hpl_risk(sizes)]
     rows += _weighted(time_s, residual_m, sorted_m)
     by_year = year_slices(time_s)
     full_years = [year for year, part in by_year.items() if len(by_year) > 1 and covers_seasons(time_s[part])]
@@ -147,6 +149,13 @@ def _envelope(kind: SliceKind, label: int, fit: Fit) -> _Row:
 
 def _risk(kind: SliceKind, sizes: Magnitudes) -> _Row:
     return _Row(kind, "risk", 0, sizes.need_m, sizes.multiple, np.full(len(sizes.need_m), sizes.time_s))
+
+
+def _hpl_risk(sizes: Magnitudes) -> _Row:
+    """Along the major axis the HPL is the VPL with another multiplier. One row holds for either of them."""
+    scans = [from_counts(sizes.level_m, sizes.count, sizes.time_s, k) for k in K_H.values()]
+    need_m, multiple = np.hstack([(one.need_m, one.multiple) for one in scans])
+    return _Row("whole", "hpl_risk", 0, need_m, multiple, np.full(len(need_m), sizes.time_s))
 
 
 def _weighted(time_s: Ints, residual_m: Floats, sorted_m: Floats) -> Iterator[_Row]:

@@ -8,6 +8,7 @@ from tropocert.results.base import Closed
 from tropocert.results.bounds_domain import OrderedDomain
 from tropocert.results.bounds_dynamics import ProcessModels
 from tropocert.results.bounds_extremes import BandModels
+from tropocert.results.bounds_new_sites import NewSiteBound
 
 Length = Annotated[float, Field(ge=0, strict=True)]
 Latitude = Annotated[float, Field(ge=-90, le=90, strict=True)]
@@ -51,6 +52,7 @@ class ModelBounds(Closed):
     holds_by: NotRequired[list[Literal["year", "month"]]]
     """The slices of a record that the bounds claim to hold alone. One that is not listed can only warn."""
     domain: NotRequired[OrderedDomain]
+    new_sites: NotRequired[NewSiteBound]
     groups: NotRequired[list[Annotated[Group, AfterValidator(_south_first)]]]
     extremes: NotRequired[BandModels]
     dynamics: NotRequired[ProcessModels]

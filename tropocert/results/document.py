@@ -7,6 +7,8 @@ from tropocert.results.dynamics import Dynamics, ModelDynamics
 from tropocert.results.extremes import ExtremeValues, ModelExtremes
 from tropocert.results.inputs import Inputs, StationFacts, StationResiduals
 from tropocert.results.intervals import Intervals
+from tropocert.results.new_sites import ModelNewSites, NewSites
+from tropocert.results.off_zenith import OffZenith
 from tropocert.results.paired import ModelPaired, PairedBounds
 from tropocert.results.protection import ModelProtection, ProtectionLevels
 from tropocert.results.screening import Screening
@@ -31,6 +33,7 @@ class ModelResults(ModelPaired, total=False):
     residuals: dict[str, StationResiduals]
     extremes: ModelExtremes
     dynamics: ModelDynamics
+    new_sites: ModelNewSites
     protection: ModelProtection | None
 
 
@@ -40,7 +43,9 @@ class StageResults(Closed, total=False):
     extreme_values: ExtremeValues
     dynamics: Dynamics
     intervals: Intervals
+    new_sites: NewSites
     protection_levels: ProtectionLevels
+    off_zenith: OffZenith
 
 
 class Results(StageResults):

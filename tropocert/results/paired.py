@@ -6,7 +6,7 @@ from tropocert.results.base import Closed, Pair
 from tropocert.results.bounds import SetBy
 
 SliceKind = Literal["whole", "weighted", "year", "month", "new"]
-Criterion = Literal["envelope", "risk"]
+Criterion = Literal["envelope", "risk", "hpl_risk"]
 
 
 class Lai2023(Closed):

@@ -17,11 +17,12 @@ _NEEDS = {
     "extremes": ("residuals", "bounds"),
     "dynamics": ("residuals", "bounds"),
     "intervals": ("residuals",),
-    "protection": ("residuals", "bounds", "extremes"),
+    "new_sites": ("residuals", "bounds"),
+    "protection": ("residuals", "bounds", "extremes", "new_sites"),
 }
 STAGES = tuple(_NEEDS)
 #: The optional parts of a model's entry in bounds.json, each with the stage that tests it.
-TESTED_BY = {"extremes": "extremes", "dynamics": "dynamics"}
+TESTED_BY = {"extremes": "extremes", "dynamics": "dynamics", "new_sites": "new_sites"}
 
 
 def with_needs(names: Iterable[str]) -> tuple[str, ...]:

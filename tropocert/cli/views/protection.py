@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+from tropocert.cli.views import off_zenith
 from tropocert.cli.views.table import Table, number
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ def tables(document: Json) -> list[Table]:
             if worst
         ),
     )
-    return [risk, levels, mops]
+    return [risk, levels, *off_zenith.tables(document), mops]
 
 
 def floored(value: float | None, digits: int) -> str:

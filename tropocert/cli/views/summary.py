@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from tropocert.cli.views import new_sites
 from tropocert.cli.views.table import Table, number
 from tropocert.text import counted
 
@@ -17,7 +18,7 @@ def tables(document: Json) -> list[Table]:
         [name, number(model["overall"]["beta_m"]), number(model["overall"]["sigma_m"])]
         for name, model in document["models"].items()
     ]
-    return [Table("Overall paired bounds", ["Model", "β (m)", "σ (m)"], rows)]
+    return [Table("Overall paired bounds", ["Model", "β (m)", "σ (m)"], rows), *new_sites.headline(document)]
 
 
 def extent(document: Json) -> str:

@@ -16,6 +16,8 @@ from tropocert.report.stored import Stored
 _BOUND_LINES: dict[str, dict[str, Any]] = {
     "mops_equation": {"color": style.GREY, "linewidth": 2.2},
     "overall": {"color": style.INK, "zorder": 3},
+    "new_sites": style.SERIES[0].line,
+    "worst_day": style.SERIES[7].line,
     "recommended": style.SERIES[2].line,
     "widest_bcm": style.SERIES[3].line,
     "lai2023": style.SERIES[1].line,

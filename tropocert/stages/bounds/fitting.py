@@ -11,7 +11,7 @@ from tropocert.protection.slice_limits import own_betas_m
 from tropocert.stages.bounds.summary import Screened
 
 FOR_RISK = "to keep the integrity risk"
-_CAUSES = {"risk": FOR_RISK, "envelope": "to hold the residuals"}
+_CAUSES = {"risk": FOR_RISK, "hpl_risk": f"{FOR_RISK} of the HPL", "envelope": "to hold the residuals"}
 
 
 @dataclass(frozen=True)

@@ -20,10 +20,14 @@ from tropocert.times import iso
 CRITERION = f"risk ≤ 2Q({K_V}) in every geometry and error budget, at every station"
 Stations = Mapping[str, Screened]
 _CLAIM = "keeps the integrity risk"
+_HPL_CLAIM = f"{_CLAIM} of the HPL"
+_HPL_CRITERION = "risk ≤ 2Q(K) along the major axis, for K = 6.0 and 6.18, at every station"
 
 
 def test(network: Network, published: Published) -> list[Check]:
-    return list(checks(network, published, Wording("risk", "protection", CRITERION, _CLAIM, _CLAIM, _breach)))
+    vertical = Wording("risk", "protection", CRITERION, _CLAIM, _CLAIM, _breach)
+    horizontal = Wording("hpl_risk", "protection", _HPL_CRITERION, _HPL_CLAIM, _HPL_CLAIM, _hpl_breach)
+    return [*checks(network, published, vertical), *checks(network, published, horizontal)]
 
 
 def _assessed(bound: Pair, stations: Stations) -> Assessment | None:
@@ -76,6 +80,10 @@ def _breach(limit: Limit, bound: Pair, station: Screened) -> str:
     whole = None if limit.name else _assessed(bound, {limit.station: station})
     lack_m = limit.least_beta_m - bound["beta_m"]
     return _excess(limit.station + limit.name, whole.worst_ratio if whole else None, lack_m)
+
+
+def _hpl_breach(limit: Limit, bound: Pair, station: Screened) -> str:
+    return _excess(limit.station, None, limit.least_beta_m - bound["beta_m"])
 
 
 def _excess(where: str, ratio: float | None, lack_m: float) -> str:

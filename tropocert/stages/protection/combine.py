@@ -30,11 +30,14 @@ from tropocert.stages.extremes.published import band_name, from_published
 from tropocert.stages.protection.checks import Stations, risk_finding, test, verdict_of, witnesses
 from tropocert.stages.protection.geometry import MOST_ALMANACS, analyse_geometries, plan_of
 from tropocert.stages.protection.levels import LevelTables, pair
+from tropocert.stages.protection.off_zenith import off_zenith
 from tropocert.stages.protection.summary import summarise
 from tropocert.times import YEAR_DAYS, iso
 
 _TITLES = {
     "overall": "This study's bound",
+    "new_sites": "For new sites, at sea level",
+    "worst_day": "Covering every day",
     "recommended": "Best on the trade-off curve",
     "widest_bcm": "Widest band constant model",
     "lai2023": "Lai et al. (2023)",
@@ -44,6 +47,8 @@ _TITLES = {
 }
 #: Other people's bounds, whose verdicts are findings.
 _JUDGED = {"lai2023": "Lai's bound", "mops": "The MOPS σ as an error common to all satellites"}
+#: Their own stages test these, each where it applies.
+_ONLY_PRICED = ("widest_bcm", "new_sites", "worst_day")
 _DRAWN_RHO = np.geomspace(0.1, 1000.0, 81)
 
 
@@ -63,6 +68,7 @@ def combine(network: Network, earlier: Earlier) -> Contribution:
     }
     plots: Json = geometries.plots | {"rho_per_m": _DRAWN_RHO.round(4), "models": {}}
     found = Contribution({"protection_levels": document}, plots=plots)
+    found.results["off_zenith"] = off_zenith(network, earlier.published, plan_of(network))
     summaries, unscreened = network.summaries(paired.summarise), network.summaries(summarise)
     limits_m = document["alert_limits_m"]
     for model in network.models:
@@ -110,20 +116,22 @@ def _analyse(
     best, tradeoff_lines = _best_on_curve(earlier.models[model]["tradeoff"], stations, levels)
     bands = published["extremes"]["bands"] if published and "extremes" in published else []
     bands = [band for band in bands if band["component"] == "total"]
+    new_sites = earlier.models[model]["new_sites"]
     candidates: dict[str, Pair | None] = {
         "overall": published["overall"] if published else None,
+        "new_sites": fit["at_sea_level"] if (fit := new_sites["fit"]) else None,
+        "worst_day": new_sites["worst_day"],
         "recommended": best.get(levels.settings.budget),
         "widest_bcm": pair(0.0, max(band["bcm_sigma_m"] or 0.0 for band in bands)) if bands else None,
         "lai2023": earlier.results["paired_bounds"]["lai2023"]["models"].get(model),
         "mops": pair(0.0, ZENITH_SIGMA_M),
     }
     bounds = {name: _pair(bound) for name, bound in candidates.items() if bound}
-    # A band model answers only for its own band, where the extremes stage tests it.
     heard = {name: witnesses(bound, stations) for name, bound in bounds.items() if name in _JUDGED}
     trials = {
         name: (bound, _sizes(heard.get(name) or stations))
         for name, bound in bounds.items()
-        if name != "widest_bcm"
+        if name not in _ONLY_PRICED
     }
     if before and "overall" in bounds:
         trials["unscreened"] = (bounds["overall"], _sizes(stations) | dict(before))

@@ -13,6 +13,7 @@ from tropocert.study.settings.bounds import BoundsSettings
 from tropocert.study.settings.dynamics import DynamicsSettings
 from tropocert.study.settings.extremes import ExtremesSettings
 from tropocert.study.settings.intervals import IntervalsSettings
+from tropocert.study.settings.new_sites import NewSitesSettings
 from tropocert.study.settings.protection import ProtectionSettings
 from tropocert.study.settings.screening import ScreeningSettings
 from tropocert.study.settings.sources import Reference, Source, UserModel
@@ -102,6 +103,7 @@ class Study(Section):
     extremes: ExtremesSettings = ExtremesSettings()
     dynamics: DynamicsSettings = DynamicsSettings()
     intervals: IntervalsSettings = IntervalsSettings()
+    new_sites: NewSitesSettings = NewSitesSettings()
     protection: ProtectionSettings = ProtectionSettings()
     report: ReportSettings = ReportSettings()
 

@@ -1,0 +1,1 @@
+"""The stage of the bound for sites without a station."""
