@@ -40,3 +40,17 @@ def test_real_weather_files_are_paired_by_position(shared, tmp_path):
     assert {code: paired[code]["weather"]["station"] for code in BESIDE} == {
         code: at[4] for code, at in BESIDE.items()
     }
+
+
+@pytest.mark.parametrize(("near_days", "paired"), [(11, "NEAR"), (9, "AWAY")])
+def test_a_nearer_record_gives_way_to_one_more_than_twice_as_long(tmp_path, near_days, paired):
+    rows = [
+        f"{name},{lat_deg},10,100,2020-01-{day:02}T{hour:02}:00Z,1001.{day % 7},12.{hour % 5},6{hour % 9}\n"
+        for name, lat_deg, days in (("NEAR", 40.01, near_days), ("AWAY", 40.1, 20))
+        for day in range(1, days + 1)
+        for hour in range(24)
+    ]
+    header = "station,lat_deg,lon_deg,height_msl_m,time,pressure_hpa,temperature_c,humidity_pct\n"
+    (tmp_path / "met.csv").write_text(header + "".join(rows))
+    study = write_study(tmp_path, {"ABCD": simulated_station()}, 'weather = [{paths = ["met.csv"]}]\n')
+    assert api.screen(study, jobs=1)["screening"]["stations"]["ABCD"]["weather"]["station"] == paired

@@ -114,13 +114,22 @@ def plan_stations(catalogue: Catalogue, study: Study, decisions_file: Document |
             for one in weather_map.around(plan.reference, study.screening.weather_km)
             if abs(one.holding.place.height_msl_m - place.height_msl_m) <= study.screening.weather_height_m
         ]
-        plan.weather = next(iter(level), None)
+        plan.weather = _nearest_covering(level, plan.reference)
         plan.decisions = tuple(decision for decision in decisions if decision.station == key)
     problems = _distinct(references)
     # Missing weather never counts toward an exclusion, so it need not stop the run.
     warnings += [f"Weather not used: {problem}" for problem in _distinct(weather)]
     return Plans(
         plans, weather.stations, decisions, problems, warnings + references.warnings + weather.warnings
+    )
+
+
+def _nearest_covering(near: list[NearbyHolding], reference: Holding) -> NearbyHolding | None:
+    """The nearest, unless another overlaps the delays for more than twice as long."""
+    first_s, last_s = reference.span_s
+    overlaps_s = [min(one.holding.span_s[1], last_s) - max(one.holding.span_s[0], first_s) for one in near]
+    return next(
+        (one for one, own_s in zip(near, overlaps_s, strict=True) if 2 * own_s >= max(overlaps_s)), None
     )
 
 

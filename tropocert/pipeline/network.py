@@ -41,21 +41,26 @@ class CachedNetwork:
     workspace: Workspace
     station_tasks: dict[str, StationTask]
     weather_tasks: dict[str, WeatherTask]
-    #: By cache key. The variants of a network share it.
-    loaded: dict[str, Any] = field(default_factory=dict)
+    #: Summaries by their task's identity and function, and origins. The variants of a network share them.
+    loaded: dict[tuple[str, object], Any] = field(default_factory=dict)
+    variants: dict[tuple[str, tuple[Span, ...]], StationTask] = field(default_factory=dict)
 
     def summaries(self, summarise: Callable[[Station, Study], T]) -> dict[str, T]:
-        keys = {name: summary_key(task.identity, summarise) for name, task in self.station_tasks.items()}
-        if missing := [name for name, key in keys.items() if not self._load(key)]:
-            tasks = [replace(self.station_tasks[name], summarisers=(summarise,)) for name in missing]
-            self.workspace.map(station_task.reduce_station, tasks)
-            self.loaded.update({keys[name]: self.workspace.cache.get(keys[name]) for name in missing})
-        return {name: self.loaded[key] for name, key in keys.items()}
+        tasks = self.station_tasks
+        if missing := [task for task in tasks.values() if not self._load(task, summarise)]:
+            self.workspace.map(
+                station_task.reduce_station, [replace(one, summarisers=(summarise,)) for one in missing]
+            )
+            for task in missing:
+                self.loaded[task.identity, summarise] = self.workspace.cache.get(
+                    summary_key(task.identity, summarise)
+                )
+        return {name: self.loaded[task.identity, summarise] for name, task in tasks.items()}
 
-    def _load(self, key: str) -> bool:
-        if key not in self.loaded:
+    def _load(self, task: StationTask, summarise: Callable[..., object]) -> bool:
+        if (key := (task.identity, summarise)) not in self.loaded:
             with suppress(KeyError):
-                self.loaded[key] = self.workspace.cache.get(key)
+                self.loaded[key] = self.workspace.cache.get(summary_key(*key))
         return key in self.loaded
 
     def without(self, spans: Mapping[str, Sequence[Span]]) -> CachedNetwork:
@@ -63,7 +68,10 @@ class CachedNetwork:
         tasks, screening = dict(self.station_tasks), self.summaries(summarise_screening)
         for key, more in spans.items():
             excluded = (span for entry in screening[key].findings.entries for span in entry.excluded)
-            tasks[key] = tasks[key].variant([*excluded, *more])
+            asked = key, tuple(more)
+            if asked not in self.variants:
+                self.variants[asked] = tasks[key].variant([*excluded, *more])
+            tasks[key] = self.variants[asked]
         return replace(self, station_tasks=tasks)
 
     def prepare(
@@ -75,7 +83,7 @@ class CachedNetwork:
         lacking = [
             replace(task, summarisers=missing)
             for task in tasks.values()
-            if (missing := tuple(one for one in wanted if not self._load(summary_key(task.identity, one))))
+            if (missing := tuple(one for one in wanted if not self._load(task, one)))
         ]
         self.workspace.map(station_task.reduce_station, lacking, step)
 
@@ -95,15 +103,16 @@ class CachedNetwork:
 
     def origin(self, key: str, time_s: int) -> SetBy:
         """Only the pieces that span the epoch are loaded, which is one station-year of daily files."""
-        task = self.station_tasks[key]
-        pieces = task.plan.reference.pieces
-        spanning = [one for one in pieces if one.piece.first_s <= time_s <= one.piece.last_s]
-        entry = key_of(task.identity, "origin", int(time_s))
-        try:
-            file, sha256 = task.context.cache.get(entry)
-        except KeyError:
-            file, sha256 = Merged(spanning or pieces, Ledger()).origin(time_s)
-            task.context.cache.put(entry, (file, sha256))
+        if (key, time_s) not in self.loaded:
+            pieces, cache = self.station_tasks[key].plan.reference.pieces, self.workspace.cache
+            spanning = [one for one in pieces if one.piece.first_s <= time_s <= one.piece.last_s] or pieces
+            entry = key_of([(one.source, one.piece.key) for one in spanning], "origin", int(time_s))
+            try:
+                self.loaded[key, time_s] = cache.get(entry)
+            except KeyError:
+                self.loaded[key, time_s] = Merged(spanning, Ledger()).origin(time_s)
+                cache.put(entry, self.loaded[key, time_s])
+        file, sha256 = self.loaded[key, time_s]
         return {"station": key, "epoch": iso(time_s), "file": file, "sha256": sha256}
 
 

@@ -87,6 +87,8 @@ class Weighing:
     effects: Mapping[Episode, list[Effect]]
     #: The bounds with every undecided episode left out.
     without_reviews: Published
+    #: Those that matter to the paired bounds, and were not tried against the others.
+    partly_tried: Sequence[Episode] = ()
 
 
 @dataclass(frozen=True)

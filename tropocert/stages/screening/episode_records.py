@@ -20,6 +20,9 @@ _NAMED_EFFECTS = 2
 def episode_records(weighing: Weighing, share: float) -> list[EpisodeRecord]:
     """Those that matter first, by their largest effect. The rest follow by verdict and residual."""
     records = [_record(one, weighing.effects.get(one, []), share) for one in weighing.episodes]
+    partly_tried = set(weighing.partly_tried)
+    for episode, record in zip(weighing.episodes, records, strict=True):
+        record["effect"] += " It was tried against the paired bounds only." * (episode in partly_tried)
     return sorted(
         records,
         key=lambda one: (
