@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from subprocess import DEVNULL, PIPE
 
 import numpy as np
 
@@ -36,7 +37,7 @@ def cost(command: list[str], repeats: int) -> tuple[float, float, str]:
     """The least CPU time in seconds, the least peak memory in GB, and what it printed."""
     costs = []
     for _ in range(repeats):
-        with subprocess.Popen([sys.executable, *command], stdout=subprocess.PIPE, text=True) as process:
+        with subprocess.Popen([sys.executable, *command], stdout=PIPE, stderr=DEVNULL, text=True) as process:
             printed = process.stdout.read() if process.stdout else ""
             _, status, usage = os.wait4(process.pid, 0)
         if status:

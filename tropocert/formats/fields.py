@@ -165,6 +165,8 @@ def check_magnitude(reading: Reading, file: str) -> None:
     """Refuse a wrong unit or column. Single wild values are left for screening to judge."""
     low_m, high_m = POSSIBLE_ZTD_M
     totals = [series.columns["ztd_m"] for series in reading.series if "ztd_m" in series.columns]
+    stride = 1 + sum(map(len, totals)) // 100_000
+    totals = [values_m[::stride] for values_m in totals]
     if totals and not low_m < (median_m := float(np.median(np.concatenate(totals)))) < high_m:
         cause = f"the median zenith delay is {median_m:.4g} m, where about 2.4 m is usual"
         cure = "Check the file's unit and column: for a table, `unit`, `columns` and `decimal` set them."

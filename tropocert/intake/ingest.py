@@ -9,14 +9,14 @@ import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from tropocert.arrays import Ints
 from tropocert.errors import InputError
-from tropocert.formats import registry
+from tropocert.formats import at_hand, registry
 from tropocert.formats.base import (
     Almanac,
     Document,
@@ -39,6 +39,8 @@ MOST_UNUSED = 30
 _PARSE_AT_ONCE_BYTES = 12_000_000
 #: Daily solutions put a station a few millimetres from yesterday's place. Anything more is kept apart here.
 _SAME_DEG, _SAME_M = 0.002, 5.0
+
+_File = bytes | InputError | Reading
 
 
 @dataclass(frozen=True)
@@ -120,10 +122,13 @@ def storms_key(batch_key: str) -> str:
 
 
 def read_batch(batch: Batch, again: bool = False) -> Receipt:
-    files: list[bytes | InputError] = []
+    files: list[_File] = []
+    plain = replace(batch.options, sites=()) == ReadOptions()
     for name in batch.names:
+        path = f"{batch.root}/{name}"
         try:
-            files.append(read_bytes(f"{batch.root}/{name}", name, batch.limits))
+            known = at_hand.readings_of(path).get(batch.role) if plain else None
+            files.append(known or read_bytes(path, name, batch.limits))
         except InputError as error:
             files.append(error)
     digests = [hashlib.sha256(data).digest() if isinstance(data, bytes) else bytes(32) for data in files]
@@ -133,12 +138,13 @@ def read_batch(batch: Batch, again: bool = False) -> Receipt:
     if not again:
         with suppress(KeyError):
             return Receipt(key, b"".join(digests), sizes, batch.cache.get(key))
-    contents = _parse(batch, key, files, digests)
+    # The rows of tables at hand are filed only if they are asked for, which is when they are read again.
+    contents = _parse(batch, key, files, digests, again or not all(isinstance(one, Reading) for one in files))
     batch.cache.put(key, contents)
     return Receipt(key, b"".join(digests), sizes, contents)
 
 
-def _parse(batch: Batch, key: str, files: list[bytes | InputError], digests: list[bytes]) -> Contents:
+def _parse(batch: Batch, key: str, files: list[_File], digests: list[bytes], store: bool) -> Contents:
     contents = Contents()
     set_aside: Counter[str] = Counter()
     storms: list[StormTrack] = []
@@ -170,14 +176,16 @@ def _parse(batch: Batch, key: str, files: list[bytes | InputError], digests: lis
     contents.set_aside = dict(+set_aside)
     contents.unused = list(unused)[:MOST_UNUSED]
     for segments in (segments for station in places.values() for segments in station):
-        contents.pieces.append(_store(batch.cache, key_of(key, len(contents.pieces)), segments))
+        contents.pieces.append(
+            _store(batch.cache if store else None, key_of(key, len(contents.pieces)), segments)
+        )
     if batch.role == "storms":
         batch.cache.put(storms_key(key), storms)
     return contents
 
 
 def _readings(
-    batch: Batch, files: list[bytes | InputError], digests: list[bytes]
+    batch: Batch, files: list[_File], digests: list[bytes]
 ) -> Iterator[tuple[Origin, Reading | InputError]]:
     origins: list[Origin] = []
     documents: list[Document] = []
@@ -199,6 +207,9 @@ def _readings(
         documents.clear()
 
     for name, data, digest in zip(batch.names, files, digests, strict=True):
+        if isinstance(data, Reading):
+            yield from parsed()
+            yield Origin(name, "", digest.hex()), data
         errors = [data] if isinstance(data, InputError) else []
         for document in unpack(name, data, batch.limits, errors.append) if isinstance(data, bytes) else ():
             origins.append(Origin(name, _member(document.name, name), digest.hex()))
@@ -268,10 +279,10 @@ def _place_of(series: Series, places: list[list[tuple[Series, Origin]]]) -> list
     return places[-1]
 
 
-def _store(cache: Cache, key: str, segments: list[tuple[Series, Origin]]) -> Piece:
-    shard = Shard.of(segments)
-    cache.put(key, shard)
+def _store(cache: Cache | None, key: str, segments: list[tuple[Series, Origin]]) -> Piece:
+    if cache:
+        cache.put(key, Shard.of(segments))
     first, origin = segments[0]
-    time_s = shard.times()
+    time_s = first.time_s if len(segments) == 1 else np.concatenate([series.time_s for series, _ in segments])
     span = int(time_s.min()), int(time_s.max())
     return Piece(key, first.station, first.site, origin.file + origin.member, len(time_s), *span)

@@ -15,10 +15,11 @@ from pydantic import ValidationError
 
 from tropocert.arrays import Floats, Ints, Json
 from tropocert.errors import InputError
-from tropocert.formats import registry
+from tropocert.formats import at_hand, registry
 from tropocert.formats.base import Document, Limits, Reading, ReadOptions, Role, Series, Site
 from tropocert.formats.containers import OnError, read_bytes, unpack
 from tropocert.formats.places import site_on
+from tropocert.formats.tables import table
 from tropocert.study.discovery import find_files
 from tropocert.study.settings.sources import Reference
 from tropocert.text import suggestion
@@ -36,13 +37,16 @@ def inspect_files(
     entries: list[Json] = []
     problems: list[InputError] = []
     for name in _names(paths):
-        readings, errors = _read(name, _ROLES.get(role or ""), options)
+        readings, errors, archive = _read(name, _ROLES.get(role or ""), options)
         own = [site for found in readings.values() for reading in found for site in reading.sites]
         if errors and own:
             # An archive of soundings may give its station's position in other members than the profiles.
             placed = dataclasses.replace(options, sites=(*options.sites, *dict.fromkeys(own)))
-            readings, errors = _read(name, _ROLES.get(role or ""), placed)
+            readings, errors, _ = _read(name, _ROLES.get(role or ""), placed)
         problems += errors
+        whole = all(key[0] == table.FORMAT and len(found) == 1 for key, found in readings.items())
+        if whole and not (errors or role or archive) and options == ReadOptions():
+            at_hand.keep(name, {one: found[0] for (_, one), found in readings.items()})
         entries += [_entry(name, *key, found) for key, found in readings.items()]
     return {
         "files": entries,
@@ -55,11 +59,13 @@ def inspect_files(
 
 def _read(
     name: str, role: Role | None, options: ReadOptions
-) -> tuple[dict[tuple[str, Role], list[Reading]], list[InputError]]:
-    """By format and role."""
+) -> tuple[dict[tuple[str, Role], list[Reading]], list[InputError], bool]:
+    """By format and role, with the errors and whether the file is an archive."""
     readings: dict[tuple[str, Role], list[Reading]] = defaultdict(list)
     errors: list[InputError] = []
+    archive = False
     for document in _documents(name, errors.append):
+        archive = document.name != name
         try:
             for one in (role,) if role else registry.identify(document, options).roles:
                 (reading,) = registry.read_many([document], one, options)
@@ -68,7 +74,7 @@ def _read(
                 readings[reading.format, one].append(reading)
         except InputError as error:
             errors.append(error.with_traceback(None))
-    return readings, errors
+    return readings, errors, archive
 
 
 def _names(paths: list[Path]) -> list[str]:
@@ -186,16 +192,29 @@ def _station(station: str, parts: list[Series], listed: list[Site]) -> Json:
         "rows": len(time_s),
         "repeated_epochs": len(time_s) - len(steps_s) - 1,
         **_span(time_s),
-        "interval_s": int(np.median(steps_s, overwrite_input=True)) if len(steps_s) else None,
+        "interval_s": _usual_step_s(steps_s) if len(steps_s) else None,
         "values": {name: _range(values) for name, values in columns.items() if np.isfinite(values).any()},
     }
+
+
+def _usual_step_s(steps_s: Ints) -> int:
+    """The median. A step that most rows share is that, and is quicker found."""
+    middle_s = int(steps_s[len(steps_s) // 2])
+    return middle_s if 2 * np.count_nonzero(steps_s == middle_s) > len(steps_s) else int(np.median(steps_s))
 
 
 def _joined(arrays: list[NDArray[Any]]) -> NDArray[Any]:
     return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
+def _median(values: Floats) -> float:
+    """It reorders them. One partition is much quicker than NumPy's two or three."""
+    values.partition(half := len(values) // 2)
+    return float(values[half] if len(values) % 2 else (values[:half].max() + values[half]) / 2)
+
+
 def _range(values: Floats) -> Json:
-    known = values[np.isfinite(values)]
-    statistics = {"min": known.min(), "median": np.median(known, overwrite_input=True), "max": known.max()}
+    finite = np.isfinite(values)
+    known = values.copy() if finite.all() else values[finite]
+    statistics = {"min": known.min(), "median": _median(known), "max": known.max()}
     return {"n": len(known), **{name: round(float(value), 6) for name, value in statistics.items()}}

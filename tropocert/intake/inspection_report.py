@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tropocert.arrays import Json
 from tropocert.errors import InputError
+from tropocert.formats import at_hand
 from tropocert.intake.catalogue import ROLES, Catalogue, read_sources
 from tropocert.intake.inspection import inspect_files
 from tropocert.intake.problem_report import report, unreadable
@@ -19,19 +20,22 @@ from tropocert.study.settings.sources import Reference
 from tropocert.study.study_file import StudyFile
 
 
+@at_hand.keeping()
 def inspect_and_report(
     paths: list[Path], role: str | None, lists: list[Path], settings: Mapping[str, object]
 ) -> Json:
     """With reading options there is no such run, and the report is of the unreadable files alone."""
     as_run = not (role or lists or any(settings.values()))
     study_file = None
+    # First, so that sorting the files into a study finds its tables at hand.
+    found = {} if as_run and study_path(paths) else inspect_files(paths, role, lists, settings)
     try:
         study_file = open_study(paths) if as_run else None
     except InputError:
         # Files that make no study, such as weather alone, can still be inspected.
         if paths == [study_path(paths)]:
             raise
-    found = {} if study_file and study_file.path else inspect_files(paths, role, lists, settings)
+    found = found if study_file or found else inspect_files(paths, role, lists, settings)
     text, told = "", set[str]()
     if study_file:
         with open_workspace(1, None, False) as workspace:

@@ -98,7 +98,8 @@ def open_workspace(
             if scheduler:
                 cure = "Name a folder that every worker can reach with --cache."
                 raise InputError("Dask workers pass their results through the cache", cure=cure)
-            store = Cache.open(stack.enter_context(held_folder(Path(tempfile.gettempdir()), _SCRATCH, 0o700)))
+            # No other version of the code will see it, so it needs no hash of this one.
+            store = Cache(stack.enter_context(held_folder(Path(tempfile.gettempdir()), _SCRATCH, 0o700)))
         executor = stack.enter_context(open_executor(jobs, scheduler))
         yield Workspace(store, executor, progress or (lambda step, done, total: None), not scheduler)
 

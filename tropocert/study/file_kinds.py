@@ -14,7 +14,7 @@ from pathlib import Path
 from tropocert.archives.catalogue import archive_of
 from tropocert.archives.layouts import GRID_FILES
 from tropocert.errors import InputError
-from tropocert.formats import registry
+from tropocert.formats import at_hand, registry
 from tropocert.formats.base import Document, Limits
 from tropocert.formats.containers import read_bytes, unpack
 from tropocert.formats.tables.proposal import NoHeader
@@ -136,7 +136,7 @@ def kind_of(root: Path, name: str) -> Kind:
     if archive == "grids":
         return next(Kind((f"grids.{key}",)) for key, file in GRID_FILES.items() if name.endswith(file))
     try:
-        found, roles = _identity(iter(unpack(name, read_bytes(root / name, name, Limits()), Limits())))
+        found, roles = _identity_of(root, name)
     except NoHeader as error:
         return Kind(("reference",), problem=f"{error.cause}.", columns=tuple(error.proposal.columns.items()))
     except InputError as error:
@@ -150,6 +150,12 @@ def kind_of(root: Path, name: str) -> Kind:
     return Kind(
         (delays, *["weather"] * with_weather, *["stations"] * with_list), found.format, archive=archive
     )
+
+
+def _identity_of(root: Path, name: str) -> tuple[registry.Identity, set[str]]:
+    if readings := at_hand.readings_of(f"{root}/{name}"):
+        return registry.Identity("table", tuple(readings)), set(readings)
+    return _identity(iter(unpack(name, read_bytes(root / name, name, Limits()), Limits())))
 
 
 def _identity(members: Iterator[Document]) -> tuple[registry.Identity, set[str]]:

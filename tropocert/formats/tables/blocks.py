@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from tropocert.errors import InputError
 from tropocert.formats.base import ReadOptions, Role
-from tropocert.formats.tables.cells import Cells, Kind
+from tropocert.formats.tables.cells import Cells, GrowingCells, Kind
 from tropocert.formats.tables.columns import TEXTS, lacking
 from tropocert.formats.tables.grid import SPACES, STRETCH_BYTES, Grid, Row, is_comment
 from tropocert.formats.tables.header import Header, words_of
@@ -27,9 +27,9 @@ from tropocert.formats.tables.statements import is_statement
 from tropocert.text import counted
 
 #: Less is not worth importing the library for. More at a time only takes more memory.
-BULK_FROM_BYTES, _BULK_BYTES = 250_000, 2_000_000
+BULK_FROM_BYTES, _BULK_BYTES = 250_000, 1_000_000
 _MAX_SLOW_ROWS = 20_000_000
-_TOTALS = ("total", "totals", "grand total", "sum", "average", "mean")
+_TOTALS = ("total", "totals", "grand total", "sum", "average", "mean", "median", "std", "min", "max", "count")
 _ANCHORS = ("time", "date", "mjd", "jd", "decimal_year", "doy", "day", "gps_week", "lat", "x")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?(Z|[-+]\d\d(?::?\d\d)?)?")
 _NUMBER = re.compile(r"-?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?")
@@ -82,8 +82,9 @@ class _Reader:
         self.reach = 1 + max(column.at for view in header.views for column in view.values())
         self.anchor = next((header.columns[name].at for name in _ANCHORS if name in header.columns), 0)
         self.block = Block.unread(header)
-        self.pieces: list[list[Cells]] = []
-        self.lines: list[NDArray[np.int32]] = []
+        self.head: list[Cells] = []
+        self.columns: list[GrowingCells] = []
+        self.lines = bytearray()
         self.rows = self.slow_rows = 0
         self.misfits: list[Row] = []
         self.kinds: list[Kind] = []
@@ -107,21 +108,22 @@ class _Reader:
             start, line, size = end, line + count, min(2 * max(size, STRETCH_BYTES), _BULK_BYTES)
         if self.misfits:
             raise self._misfit()
-        # A column at a time, so that its pieces are freed before the next is joined.
-        for _ in range(len(self.pieces[0]) if self.pieces else 0):
-            block.columns.append(Cells.joined([piece.pop(0) for piece in self.pieces]))
-        block.lines = np.concatenate([block.lines, *self.lines])
+        block.columns = [column.whole() for column in self.columns]
+        block.lines = np.frombuffer(self.lines, np.int32)
         return block
 
     def _add(self, columns: list[Cells], lines: NDArray[np.int32]) -> None:
-        self.pieces.append(columns)
-        self.lines.append(lines)
+        if not self.rows:
+            self.head, self.columns = columns, [GrowingCells() for _ in columns]
+        for column, piece in zip(self.columns, columns, strict=True):
+            column.add(piece)
+        self.lines += lines.data
         self.rows += len(lines)
 
     def _in_bulk(self, stretch: bytes, line: int, count: int) -> bool:
         from tropocert.formats.tables import bulk
 
-        self.kinds = self.kinds or _kinds(self.header, self.pieces[0][: self.width], self.options)
+        self.kinds = self.kinds or _kinds(self.header, self.head[: self.width], self.options)
         as_text: list[Kind] = ["text"] * len(self.kinds)
         columns = bulk.parse(stretch, self.grid.delimiter, self.kinds, count)
         columns = columns or bulk.parse(stretch, self.grid.delimiter, as_text, count)
@@ -175,7 +177,8 @@ class _Reader:
         if not stated and len(words) > 1 and not any(STARTS_AS_NUMBER.match(word) for word in words):
             known = sum(bool(recognise(word)) for word in words)
             prose = (comment or self.grid.delimiter == SPACES) and known < max(2, len(words) / 2)
-            if known and not prose and not any(map(is_blank, words)):
+            unknown = len(words) == self.width and not comment and self.grid.delimiter != SPACES
+            if ((known and not prose) or unknown) and not any(map(is_blank, words)):
                 return "another header"
         if comment:
             return ""
@@ -231,7 +234,7 @@ class _Reader:
     def _misfit(self) -> InputError:
         line, cells = self.misfits[0]
         cause = f"the row has {counted(len(cells), 'cell')} where {self.width} are expected"
-        cure = "Check the line against its source: it may be damaged or cut short."
+        cure = "It is damaged or cut short, or else the file is no plain table: compare it with its source."
         if len(self.misfits) > 2 or len(self.misfits) == self.rows:
             cause += ", and so the file is no plain table"
             cure = "Leave its lines as they are. Export it as CSV with one heading for each column."

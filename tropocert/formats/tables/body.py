@@ -113,7 +113,8 @@ class Body:
             known = {text: self._number(quantity, text, decimal) for text in dict.fromkeys(cells.texts)}
             by_text = np.array([known[text] for text in cells.texts], float)
         values: Floats = cells.spread(by_text)
-        values[(values >= 1e30) | (values <= -1e30)] = np.nan
+        if np.fmax.reduce(values) >= 1e30 or np.fmin.reduce(values) <= -1e30:
+            values[np.abs(values) >= 1e30] = np.nan
         for mark in self._missing:
             values[values == mark] = np.nan
         return values

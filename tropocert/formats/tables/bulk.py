@@ -63,8 +63,9 @@ def cells_of(array: Any, decimal: Kind = ".") -> Cells:
     if pa.types.is_date(kind):
         return cells_of(array.cast(pa.timestamp("s")))
     if pa.types.is_timestamp(kind):
-        seconds = np.floor(_values(array, np.int64) / _PER_SECOND[kind.unit] + 0.5)
-        return Cells.of_values(seconds, "utc" if kind.tz else "time")
+        seconds = _values(array, np.int64)
+        seconds /= _PER_SECOND[kind.unit]
+        return Cells.of_values(np.floor(seconds + 0.5, out=seconds), "utc" if kind.tz else "time")
     if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind):
         array = array if kind == pa.float64() else array.cast(pa.float64(), safe=False)
         return Cells.of_values(_values(array, np.float64), decimal)

@@ -15,6 +15,7 @@ from tropocert.formats.tables.numbers import is_blank
 #: Numbers go by their decimal mark. Times are seconds since 1970, on the table's own clock or in UTC.
 Kind = Literal["text", ".", ",", "time", "utc"]
 _SAMPLE = 200
+_BLOCK_ROWS = 65_536
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Cells:
     texts: list[str]
     #: Each row's place in `texts`, or -1 where `parsed` has its value. None if each row has its own text.
     codes: NDArray[np.signedinteger] | None = None
-    #: NaN for an empty cell, and for a row that has a text.
+    #: NaN for an empty cell. It means nothing for a row that has a text.
     parsed: Floats | None = None
     kind: Kind = "text"
 
@@ -36,23 +37,6 @@ class Cells:
     def of_runs(cls, texts: Sequence[str], rows: Sequence[int] | Ints) -> Cells:
         """Each text, repeated over its number of rows."""
         return cls(list(texts), np.repeat(np.arange(len(texts), dtype=_index_type(len(texts))), rows))
-
-    @classmethod
-    def joined(cls, pieces: Sequence[Cells]) -> Cells:
-        if len(pieces) == 1:
-            return pieces[0]
-        texts = [text for piece in pieces for text in piece.texts]
-        kind: Kind = next((piece.kind for piece in pieces if piece.parsed is not None), "text")
-        codes = np.full(sum(map(len, pieces)), -1, _index_type(len(texts)))
-        parsed = None if kind == "text" else np.full(len(codes), np.nan)
-        row = known = 0
-        for piece in pieces:
-            if parsed is not None and piece.parsed is not None:
-                parsed[row : row + len(piece)] = piece.parsed
-            else:
-                codes[row : row + len(piece)] = piece.spread(np.arange(known, known + len(piece.texts)))
-            row, known = row + len(piece), known + len(piece.texts)
-        return cls(texts, codes, parsed, kind)
 
     def __len__(self) -> int:
         return len(self.texts if self.codes is None else self.codes)
@@ -66,13 +50,16 @@ class Cells:
         return at if self.codes is None else int((self.codes == at).argmax())
 
     def spread(self, by_text: ArrayLike, by_parsed: NDArray[Any] | None = None) -> NDArray[Any]:
-        """A value a row, from one a text. Other rows take theirs from `by_parsed`, or else from `parsed`."""
+        """A value a row, from one a text. Other rows take theirs from `by_parsed`, or else from `parsed`.
+
+        To spare a large table a copy, the values are written into that array.
+        """
         table = np.asarray(by_text)
         if self.codes is None:
             return table
         if self.parsed is None:
-            return np.asarray(table[self.codes])
-        values, rows = self.parsed.copy() if by_parsed is None else by_parsed, np.flatnonzero(self.codes >= 0)
+            return _taken(table, self.codes)
+        values, rows = self.parsed if by_parsed is None else by_parsed, np.flatnonzero(self.codes >= 0)
         values[rows] = table[self.codes[rows]]
         return values
 
@@ -111,13 +98,14 @@ class Cells:
             codes[codes < 0] = index + len(texts)
             texts = texts + [self._written(value) for value in values.tolist()]
         places = {text: at for at, text in enumerate(dict.fromkeys(texts))}
+        if codes is not None and len(places) == len(texts) and self.parsed is None:
+            return self
         renumbered = np.array([places[text] for text in texts], _index_type(len(places)))
-        return Cells(list(places), renumbered if codes is None else renumbered[codes])
+        return Cells(list(places), renumbered if codes is None else _taken(renumbered, codes))
 
     def ids(self) -> NDArray[np.signedinteger]:
         """A number a row, the same for equal cells."""
-        cells = self.distinct()
-        return cells.spread(np.arange(len(cells.texts), dtype=_index_type(len(cells.texts))))
+        return np.asarray(self.distinct().codes)
 
     def _written(self, value: float) -> str:
         if not abs(value) < 1e30:
@@ -128,10 +116,52 @@ class Cells:
         return number_text(float(value)).replace(".", self.kind)
 
 
+class GrowingCells:
+    """A column that is read a stretch at a time. Its numbers grow in place, and are never held twice."""
+
+    def __init__(self) -> None:
+        self._texts: list[str] = []
+        self._codes: list[NDArray[np.signedinteger]] = []
+        self._parsed = bytearray()
+        self._kind: Kind = "text"
+        self._rows = 0
+
+    def add(self, piece: Cells) -> None:
+        known = len(self._texts)
+        self._texts += piece.texts
+        if piece.parsed is None:
+            self._codes.append(
+                piece.spread(np.arange(known, len(self._texts), dtype=_index_type(len(self._texts))))
+            )
+        else:
+            self._pad()
+            self._codes.append(np.broadcast_to(np.int16(-1), len(piece)))
+            self._parsed += piece.parsed.data
+            self._kind = piece.kind
+        self._rows += len(piece)
+
+    def whole(self) -> Cells:
+        if self._kind == "text":
+            return Cells(self._texts, np.concatenate(self._codes) if len(self._codes) > 1 else None)
+        self._pad()
+        return Cells(self._texts, np.concatenate(self._codes), np.frombuffer(self._parsed), self._kind)
+
+    def _pad(self) -> None:
+        self._parsed += np.full(self._rows - len(self._parsed) // 8, np.nan).data
+
+
 def number_text(value: float) -> str:
     """The trailing zero keeps 1.067 from being read as a thousand and sixty-seven."""
     text = repr(value)
     return text + "0" if text[-4:-3] == "." and "e" not in text else text.removesuffix(".0")
+
+
+def _taken(table: NDArray[Any], codes: NDArray[np.signedinteger]) -> NDArray[Any]:
+    """By blocks, since NumPy would first widen all the codes to eight bytes each."""
+    taken = np.empty(len(codes), table.dtype)
+    for start in range(0, len(codes), _BLOCK_ROWS):
+        taken[start : start + _BLOCK_ROWS] = table.take(codes[start : start + _BLOCK_ROWS])
+    return taken
 
 
 def _index_type(count: int) -> type[np.signedinteger]:

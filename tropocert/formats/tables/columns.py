@@ -119,6 +119,9 @@ def _bare(heading: str) -> str:
 
 def _by_neighbours(cells: list[str], columns: dict[str, Column], named: Named) -> None:
     """Headings that the others explain, such as mm after the year or the hour, or a day without a month."""
+    letters = [cell.lower() for cell in cells[:100]]
+    if "y" in columns and letters[columns["y"].at :][:3] == ["y", "m", "d"] and "year" not in columns:
+        columns["year"] = columns.pop("y")
     for before, choices in _AFTER.items():
         at = columns[before].at + 1 if before in columns else len(cells)
         quantity = choices.get("".join(cells[at : at + 1]).lower())

@@ -91,7 +91,7 @@ def on_the_minute(time_s: Floats) -> Floats:
 def from_decimal_years(body: Body, name: str, setting: str) -> Floats:
     """Conventions differ by up to a day. The right one puts the epochs on whole hours or minutes."""
     years = body.numbers(name)
-    years[(years < 1000) | (years > 3000)] = 1000
+    years = np.where((years < 1000) | (years > 3000), 1000, years)
     decimals = max((len(re.split("[.,]|$", cell)[1]) for cell in body.sample(name)), default=0)
     rounding_s = max(0.51 * 366 * DAY_S * 0.1**decimals, 0.01)
     readings = {kind: _year_s(years, kind) for kind in _YEAR_KINDS}

@@ -33,7 +33,8 @@ def epochs_s(body: Body) -> Floats:
     if (wrong := (time_s < _FIRST_S) | (time_s >= _LAST_S)).any():
         cause = f"the time is not between {_YEARS[0]} and {_YEARS[1]}"
         raise body.error(cause, int(wrong.argmax()), stamps.MEND)
-    time_s -= offset_s * local
+    if offset_s and local:
+        time_s = time_s - offset_s
     np.rint(time_s, out=time_s)
     return from_zone(body, time_s, zone) if zone and local else time_s
 

@@ -26,7 +26,8 @@ class Group(NamedTuple):
 
 def groups(stations: Cells, places: Places | None, used: Mask) -> list[Group]:
     """In the order of their first rows."""
-    keys = np.where(used, _keys(stations, places), -1)
+    keys = _keys(stations, places)
+    keys = keys if used.all() else np.where(used, keys, -1)
     starts = np.flatnonzero(np.concatenate([[True], keys[1:] != keys[:-1]]))
     found: list[Ints | slice]
     if len(starts) < 10_000 and len(starts) == len(set(keys[starts].tolist())):

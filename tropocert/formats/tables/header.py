@@ -18,8 +18,8 @@ from tropocert.formats.tables.vocabulary import UNITS
 _SEARCHED_ROWS = 200
 #: The headings of a table with one variable a row.
 _LONG = (
-    ("observedvariable", "variable", "variablename", "parameter", "param", "quantity", "element"),
-    ("observationvalue", "value", "values", "wert", "valor"),
+    ("observedvariable", "variable", "variablename", "parameter", "param", "quantity", "element", "type"),
+    ("observationvalue", "value", "values", "val", "wert", "valor"),
     ("units", "unit", "einheit", "unidad"),
 )
 
@@ -119,7 +119,9 @@ def _candidates(grid: Grid, top: list[Row], named: Named) -> Iterator[tuple[int,
         if (at >= data - 2 or not is_comment(written)) and not has_numbers(cells):
             columns = columns_of(cells, named)
             # Under a first heading that is blank may stand the times, and stations may head all the rest.
-            if columns or (at == data - 1 and len(cells) > 1 and INDEX.fullmatch(cells[0])):
+            if columns or (
+                at == data - 1 and len(cells) > 1 and any(map(INDEX.fullmatch, (cells[0], cells[-1])))
+            ):
                 yield line, cells, columns
 
 

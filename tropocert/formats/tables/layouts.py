@@ -59,6 +59,12 @@ def _by_values(cells: list[str], columns: View, rows: Rows) -> View:
             quantity = "station"
         if quantity:
             found.setdefault(quantity, Column(at, cell))
+    if (
+        "year" in found
+        and "time" in lacking(found, "delay")
+        and (as_numbers(_sample(rows, found["year"].at)) % 1).any()
+    ):
+        found["decimal_year"] = found.pop("year")
     # A column headed Day or Tag holds the date where the time beside it is only a time of day.
     dated = "day" in found and "month" not in found and like_dates(_sample(rows[:5], found["day"].at))
     if dated and "time" in found and all(map(CLOCK.match, _sample(rows[:5], found["time"].at))):

@@ -15,7 +15,7 @@ from tropocert.formats.tables.flags import A_FLAG
 from tropocert.formats.tables.layouts import INDEX
 from tropocert.formats.tables.looks import CLOCK, as_delays_m, as_numbers, is_code, like_codes, like_dates
 from tropocert.formats.tables.names import meanings, recognise, squeezed
-from tropocert.formats.tables.statements import ZONE
+from tropocert.formats.tables.statements import OTHER_ZONE, ZONE
 from tropocert.times import DAY_S
 
 #: Headings of columns that may vary as a station's name would, and are known to be something else.
@@ -27,12 +27,13 @@ _NO_STATION = re.compile(
 _AN_IDENTIFIER = re.compile(r"id$|^(?:no|nr)$|number|code|wmo|stat|site|loc")
 #: Delays that are known not to be a total.
 _NO_TOTAL = re.compile(
-    r"apr(?:iori|$)|prior|dry|hydro|zhd|zdd|干|year|week|height|hgt|elev|alt|dop|wind|wspd"
+    r"apr(?:iori|$)|prior|dry|hydro|zhd|zdd|干|year|week|height|hgt|elev|alt|dop|wind|wspd|err|sig|std|rms|unc"
 )
 _SPELLED = {
     squeezed(unit): unit for unit in ("hPa", "Pa", "kPa", "inHg", "mmHg", "°C", "K", "°F", "%", "m/s", "km/h")
 }
-_A_PRESSURE = re.compile(r"press|presi|druck|baro|hpa|mbar|压")
+_AN_OFFSET = re.compile(r"(?:utc|gmt|tz|zone)off|^offset(?:h|hours?|utc)$|^timeoffseth")
+_A_PRESSURE = re.compile(r"press|presi|druck|baro|qnh|hpa|mbar|压")
 
 
 def free_columns(bodies: list[Body]) -> list[int]:
@@ -46,7 +47,8 @@ def check_columns(body: Body, free: list[int], role: Role, stations: Cells, time
     for at in free:
         cells, heading = body.block.columns[at], body.heading(at)
         name = recognise(meaning := "".join(meant[at : at + 1]))
-        quantity = name.quantity if name else ""
+        # One letter says too little for a column to pass as known.
+        quantity = name.quantity if name and len(heading) > 1 else ""
         if (heading and not meaning) or not (sample := cells.sample()):
             continue
         values = as_numbers(sample)
@@ -72,10 +74,12 @@ def _check_delays(body: Body, at: int, values: Floats) -> None:
         return
     if _NO_TOTAL.search(squeezed(body.heading(at))):
         return
-    if (metres := as_delays_m(values)) is None:
-        return
     main = "ztd" if "ztd" in body.columns else "zhd"
-    own = as_delays_m(as_numbers(body.sample(main)))
+    per_metre = 100 if body.used[main] == "cm" else 1
+    metres = as_delays_m(values)
+    if (metres := as_delays_m(values / per_metre) if metres is None else metres) is None:
+        return
+    own = as_delays_m(as_numbers(body.sample(main)) / per_metre)
     if own is not None and len(own) == len(metres) and np.allclose(own, metres, atol=6e-4, rtol=0):
         return
     cause = f"{body.label_at(at)} looks like zenith delays too, beside {body.label(main)}"
@@ -87,6 +91,12 @@ def _check_delays(body: Body, at: int, values: Floats) -> None:
 
 
 def _check_pressure(body: Body, at: int, values: Floats) -> None:
+    codes = [word for word in re.findall("[A-Z0-9]+", body.heading(at)) if is_code(word)]
+    if codes and recognise(body.heading(at).replace(codes[0], "")) and not body.header.named:
+        cause = f"{body.label_at(at)} seems to be of another station, {codes[0]}"
+        raise body.error(
+            cause, None, "Give each station its own rows, or choose the ones to use in `columns`."
+        )
     lacks = body.columns.keys().isdisjoint(("pressure", "sea_level_pressure")) and not body.header.named
     like = len(values) and any(500 < np.median(values) / per_hpa < 1100 for per_hpa in (1, 100))
     if lacks and like and _A_PRESSURE.search(squeezed(body.heading(at))):
@@ -103,7 +113,7 @@ def _check_time(body: Body, at: int, sample: list[str], values: Floats, time_s: 
         quantity = "minute" * bool(np.isin(values, range(0, 60, 5)).all() and values.any())
     elif all(map(CLOCK.match, sample[:20])) and not (time_s % DAY_S > 0).any():
         quantity = "time" * any(cell.strip("0:") != "" for cell in sample)
-    elif all(ZONE.fullmatch(cell) or re.fullmatch(r"[-+]\d\d:[03]0", cell) for cell in sample[:20]):
+    elif all(map(_is_zone, sample[:20])) or (_AN_OFFSET.search(squeezed(body.heading(at))) and values.any()):
         clocks = " ".join(
             body.columns[name].heading for name in ("time", "date", "hour") if name in body.used
         )
@@ -117,12 +127,17 @@ def _check_time(body: Body, at: int, sample: list[str], values: Floats, time_s: 
         raise body.error(cause, None, cure)
 
 
+def _is_zone(cell: str) -> bool:
+    return bool(ZONE.fullmatch(cell) or OTHER_ZONE.fullmatch(cell) or re.fullmatch(r"[-+]\d\d:[03]0", cell))
+
+
 def _check_stations(
     body: Body, at: int, sample: list[str], values: Floats, stations: Cells, time_s: Floats
 ) -> None:
     """A column that takes few values, in long runs or by turns, within what is read as one station."""
     heading, named = squeezed(body.heading(at)), "station" in body.columns
-    if _NO_STATION.search(heading) or A_FLAG.search(heading) or "station" in body.header.named:
+    harmless = _NO_STATION.search(heading) or A_FLAG.search(heading)
+    if "station" in body.header.named or (harmless and set(stations.texts).isdisjoint(sample)):
         return
     numbers = len(values) > 0
     counts = numbers and len(set(sample)) > max(2, len(sample) / 2)
@@ -133,7 +148,8 @@ def _check_stations(
     codes = like_codes(names) or (numbers and bool(_AN_IDENTIFIER.search(heading)))
     if len(names) < 2 or (named and not like_codes(names)):
         return
-    if body.options.station and body.options.station.upper() not in map(str.upper, names):
+    settled = not like_codes(names) and (body.options.station or "").upper() not in map(str.upper, names)
+    if body.options.station and settled:
         return
     filled = cells.filled()
     ids = cells.ids()[filled].astype(np.int64)
@@ -150,8 +166,9 @@ def _check_stations(
         )
     if like:
         cause = f"{body.label_at(at)} has both '{names[0][:20]}' and '{names[1][:20]}', and may name stations"
-        other = f"station = {body.columns['station'].at + 1}" if named else ""
-        cure = f"If so, set `columns`: columns = {{ station = {at + 1} }}. Else set {other or '`station`'}."
+        other = f"set station = {body.columns['station'].at + 1}" if named else ""
+        other = other or ("set `station`" if settled else "delete it")
+        cure = f"If so, set `columns`: columns = {{ station = {at + 1} }}. Else {other}."
         raise body.error(cause, None, cure)
 
 

@@ -16,7 +16,7 @@ CODE = re.compile(r"[A-Z0-9]{4}(?:\d\d[A-Z]{3})?")
 #: As long as a code, and usual in the name of a file, a sheet or a column.
 _NOT_A_CODE = re.compile(
     r"(?:19|20)\d\d|DATA|GNSS|TROP|ZTDS|SITE|FILE|TEST|LIST|NAME|YEAR|COPY|ERA[5I]|VMF\d|GPT\d|UNB3|MOPS|SAAS"
-    r"|MEAN|NOTE|TRUE|NONE|NULL|GOOD|POOR|FAIL|PASS|UNIT|TIME|DATE|ITRF|IG[SB]\d|ZTD\d|COL\d|VAR\d|TODO|RAW\d"
+    r"|MEAN|NOTE|TRUE|NONE|NULL|GOOD|POOR|FAIL|PASS|UNIT|TIME|DATE|ITRF|IG[SB]\d|ZTD\d|COL\d|VAR\d|TODO|OPEN|RAW\d"
 )
 STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?[.,]?\d")
 CLOCK = re.compile(r"\s*\d\d?:\d\d")

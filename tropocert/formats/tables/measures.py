@@ -15,7 +15,7 @@ from tropocert.formats.tables.names import REDUCED, meanings, recognise, squeeze
 from tropocert.formats.tables.numbers import is_blank
 from tropocert.formats.tables.statements import SEA_LEVEL
 from tropocert.formats.tables.units import converted, stated_unit, unit_of
-from tropocert.formats.tables.vocabulary import UNITS
+from tropocert.formats.tables.vocabulary import METEOSTAT, UNITS
 
 _NO_WEATHER = (-99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, 9999.0, 9999.9, 99999.0)
 #: Rounding apart, the parts of a delay add up to it.
@@ -145,11 +145,19 @@ def _settle_pressure(body: Body) -> None:
         or "sea_level_pressure" in body.columns
     ):
         return
-    if "pressure" not in body.header.named and any(
-        SEA_LEVEL.search(text) for text, _ in body.said.lines.values()
-    ):
+    if "pressure" in body.header.named:
+        return
+    if any(SEA_LEVEL.search(text) for text, _ in body.said.lines.values()):
         body.columns["sea_level_pressure"] = body.columns.pop("pressure")
         body.notes.append("The pressure is taken as reduced to sea level, as the text above the table says.")
+    elif column.heading == "pres" and not METEOSTAT.keys().isdisjoint(body.header.cells):
+        cause = "the headings are like Meteostat's, whose 'pres' is reduced to sea level"
+        cure = "In `columns`, name it as sea_level_pressure if it is, or as pressure if it is the station's."
+        raise body.error(cause, None, cure)
+    else:
+        body.notes.append(
+            "A column headed only as pressure is taken as the station's, not as reduced to sea level."
+        )
 
 
 def _check_at_station(body: Body, pressure_hpa: Floats, height_m: Floats) -> None:

@@ -21,6 +21,7 @@ _OF_STATION = re.compile(r"^(?:station|site|sta)(?=lat|lon|height|hgt|elev|alt)"
 _BRACKETS = re.compile(r"[(\[（]([^()\[\]]*)[)\]）]\s*$")
 #: What pandas, R and spreadsheets add to a heading that is there twice.
 _AGAIN = re.compile(r"(?:[._ ]|\.{3})?\(?\d{1,3}\)?$|[._][xy]$")
+_WITH_OFFSET = re.compile(r"(.{1,30}?)[ _]((?:UTC|GMT) ?[-+] ?[\d:]{1,5})")
 REDUCED = re.compile(r"(?i)sea|msl|slp|q(?:nh|ff)|reduc|reduz|altim|meer|海")
 
 
@@ -50,37 +51,41 @@ def _vocabulary() -> dict[str, Name]:
     }
     for kind, marks in DELAY_KINDS.items():
         kinds[kind] = " ".join(f"ztd{mark} {mark}ztd" for mark in marks)
-    bare = {
+    # As in 'Elevation (m MSL)'.
+    before_kind = {
+        f"{word}{unit}{mark}": Name("height", rank, unit)
+        for word in HEIGHT_WORDS
+        for unit in ("m", "ft")
+        for rank, marks in enumerate(HEIGHT_KINDS.values())
+        for mark in marks
+    }
+    return before_kind | {
         name: Name(quantity, rank, None)
         for quantity, tiers in NAMES.items()
         for rank, tier in enumerate(tiers.format(**kinds).split("|"))
         for name in tier.split()
     }
-    with_units = {
-        f"{name}{joint}{unit}": found._replace(unit=unit)
-        for name, found in bare.items()
-        for unit in UNITS.get(found.quantity, ())
-        for joint in ("", "in")
-        if len(name + unit) > 2 or found.quantity in ("height", "temperature", "x", "y", "z")
-    }
-    # As in 'Elevation (m MSL)'.
-    before_kind = {
-        f"{word}{unit}{mark}": bare[word + mark]._replace(unit=unit)
-        for word in HEIGHT_WORDS
-        for unit in ("m", "ft")
-        for marks in HEIGHT_KINDS.values()
-        for mark in marks
-    }
-    return before_kind | with_units | bare
 
 
 def _known(heading: str) -> Name | None:
-    return _vocabulary().get(_OF_STATION.sub("", squeezed(heading)))
+    """A name, with or without one of its units after it."""
+    text, names = _OF_STATION.sub("", squeezed(heading))[:80], _vocabulary()
+    if text in names:
+        return names[text]
+    for end in range(len(text) - 1, 0, -1):
+        if (found := names.get(text[:end])) and not found.unit:
+            long_enough = len(text) > 2 or found.quantity in ("height", "temperature", "x", "y", "z")
+            for unit in (text[end:], text[end:].removeprefix("in")):
+                if long_enough and unit in UNITS.get(found.quantity, ()):
+                    return found._replace(unit=unit)
+    return None
 
 
 @lru_cache(maxsize=4096)
 def recognise(heading: str) -> Name | None:
     """What a column holds. Unknown words in brackets are kept as its unit, to be refused later."""
+    if (zoned := _WITH_OFFSET.fullmatch(heading)) and (found := _known(zoned[1])):
+        return found._replace(unit=zoned[2])
     brackets, found = _BRACKETS.search(heading[:200]), _known(heading)
     # RMSC(m) is not an rms in centimetres.
     if found and not (
@@ -101,8 +106,8 @@ def _is_unit(text: str) -> bool:
 def meanings(headings: list[str]) -> list[str]:
     """The headings in their producer's sense, and without a mark of repetition."""
     have = set(headings)
-    for needed, telling, renamed in DIALECTS:
-        if needed <= have and telling & have:
+    for marks, enough, renamed in DIALECTS:
+        if sum(weight for heading, weight in marks.items() if heading in have) >= enough:
             headings = [renamed.get(heading, heading) for heading in headings]
     bare = [heading if recognise(heading) else _AGAIN.sub("", heading) for heading in headings]
     return [

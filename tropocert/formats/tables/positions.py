@@ -64,9 +64,13 @@ def _adopt_stated(body: Body, role: Role) -> None:
     """A position above the header counts if it is whole, and its kind of height is beyond doubt."""
     known = role == "weather" or any(height_kind_in(key) for key, _ in body.said.said.get("height", ()))
     unplaced = body.columns.keys().isdisjoint(_GEOGRAPHIC) and "station" not in body.columns
-    if known and unplaced and all(len(body.said.values(name)) == 1 for name in _GEOGRAPHIC):
+    if known and unplaced and all(_is_one_number(body.said.values(name)) for name in _GEOGRAPHIC):
         for name in _GEOGRAPHIC:
             body.adopt(name, inherited=False)
+
+
+def _is_one_number(values: list[str]) -> bool:
+    return len(values) == 1 and bool(re.fullmatch(r"[-+]?\d+(?:\.\d+)? ?(?:°? ?[NSEW]?|m)", values[0]))
 
 
 def _geocentric(body: Body, required: bool) -> Floats | None:

@@ -9,7 +9,7 @@ from tropocert.errors import InputError
 from tropocert.formats.base import Document, ReadOptions, Role
 from tropocert.formats.tables.blocks import BULK_FROM_BYTES, Block, read_block
 from tropocert.formats.tables.columns import MAX_COLUMNS, WANTED, Named, lacking, named_columns
-from tropocert.formats.tables.grid import Grid, Row
+from tropocert.formats.tables.grid import SPACES, Grid, Row
 from tropocert.formats.tables.header import Header, has_numbers, headers, top_rows
 from tropocert.formats.tables.looks import as_delays_m, as_numbers, like_dates
 from tropocert.formats.tables.pivot import pivoted
@@ -28,6 +28,8 @@ class Search:
     role: Role | None
     #: The sheets and tables that were passed over.
     unused: list[str] = field(default_factory=list)
+    #: The rows of sheets that hold no table.
+    notes: list[Row] = field(default_factory=list)
     _others: list[Header] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -108,6 +110,9 @@ class Search:
                 error = InputError(error.cause, error.file, error.line, f"{error.cure} {_ONE_SHEET}")
             raise error
         if top:
+            self.notes += [(len(self.notes) + at, cells) for at, (_, cells) in enumerate(top)] * (
+                not rows[2:]
+            )
             self.unused.append(f"sheet '{grid.sheet}'" if grid.sheet else f"the lines from {top[0][0]}")
 
     def _other_role(self) -> InputError:
@@ -121,7 +126,7 @@ class Search:
         tops = [(one, top_rows(one)) for one in choices]
         near = [(one, top) for grid, top in tops for one in _heading_numbers(grid, top, named)]
         if near:
-            header, top = max(near, key=lambda pair: len(pair[0].columns))
+            header, top = max(near, key=lambda pair: (pair[0].grid.delimiter != SPACES, len(pair[0].columns)))
             if absent := [column for name, (column, _) in named.items() if name not in header.columns]:
                 cause = f"no column is headed '{absent[0]}': they are {_headings(header)}"
                 return grid.error(cause, header.line, "Check `columns`.")

@@ -97,7 +97,7 @@ def _of_cells(body: Body, cells: Cells, offset_s: int) -> Floats:
         by_text = np.array([times[cell] for cell in cells.texts], float) + offset_s
     elif (by_text := _from_iso(cells.texts, offset_s)) is None:
         by_text = _from_stamps(body, cells, offset_s)
-    in_utc = cells.kind == "utc"
+    in_utc = cells.kind == "utc" and offset_s
     return cells.spread(by_text, cells.parsed + offset_s if cells.parsed is not None and in_utc else None)
 
 

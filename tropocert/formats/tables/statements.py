@@ -18,16 +18,19 @@ _PAIR = re.compile(
     r"([^\W\d][\w ()°/.-]{0,40}?)\s*[:=：][\s,;]*((?:[^,;:=]|,(?=\d)|:(?=\d\d))+?)"
     r"(?=$|;|,(?!\d)| +[^\W\d]\w* ?[:=])"
 )
+_WHOLE_PAIR = re.compile(r"\s*[^\W\d][^:=]*[:=]\s*\S")
 _TITLED = re.compile(rf"\b(?i:station|site)(?i: id| code| name)?[\s:=,;]+({CODE.pattern})\b")
 ZONE = re.compile(
     r"\b(?:UTC|GMT) ?[-+−] ?\d\d?(?::?\d\d|\.\d+)?(?![\d.]| ?s)"
     r"|\b(?:A(?:frica|merica|sia|ustralia)|Europe|Pacific)/\w+"
 )
-_OTHER_ZONE = re.compile(
-    r"(?i:\blocal(?: \w+)? times?\b|\b(?:in|are|is) local\b|beijing time|\bstandard time|ortszeit|hora local)"
+OTHER_ZONE = re.compile(
+    r"(?i:\blocal(?: \w+)? times?\b|(?<=\bare )local\b|(?<=\bi[ns] )local\b"
+    r"|beijing time|\bstandard time|ortszeit|hora local)"
+    r"|(?i:(?:ahead of|behind|offset (?:from|to)) (?:UTC|GMT))(?!\W*0\b)"
     r"|北京时|当地时|\b(?:[CEW]ES?T|MES?Z|A?[ECMPW][SD]T|[BIJK]ST|NZ[SD]T|BRT|HKT|SGT|MSK|LS?T)\b"
 )
-_OF_TIMES = re.compile(r"(?i)time|epoch|zone|zeit|hora|heure|时")
+_OF_TIMES = re.compile(r"(?i)time|epoch|zone|utc|gmt|zeit|hora|heure|时")
 #: When the file was made, which says nothing of the clock of its rows.
 _A_MOMENT = re.compile(r"(?<![-+−\d])\d\d?:\d\d")
 SEA_LEVEL = re.compile(
@@ -86,7 +89,8 @@ def statements(rows: Sequence[Row]) -> Statements:
         filled = [cell.strip("#% ") for cell in cells if cell.strip("#% ")]
         if sum(bool(_quantity(cell)) for cell in filled) > 1 and not re.search(r"[:=]|\b\d", text):
             keys = line, cells
-        pairs = _PAIR.findall(text) or ([(filled[0], filled[1])] if is_statement(filled) else [])
+        parted = text_of([f"; {cell}" if _WHOLE_PAIR.match(cell) else cell for cell in cells])
+        pairs = _PAIR.findall(parted) or ([(filled[0], filled[1])] if is_statement(filled) else [])
         for quantity, key, value in [*_pairs(pairs), *_in_prose(text)]:
             if quantity not in found.lines[line][1] or quantity == "station":
                 found.add(line, quantity, key, value)
@@ -125,6 +129,6 @@ def _in_prose(text: str) -> Iterator[tuple[str, str, str]]:
     codes = [code for code in _TITLED.findall(text) or [text.strip("[]<>: ")] if is_code(code)]
     if not any(_quantity(key) == "station" for key, _ in _PAIR.findall(text)) or len(codes) > 1:
         yield from (("station", "station", code) for code in codes if not code.isdecimal() or code != text)
-    zone = ZONE.search(text) or (_OF_TIMES.search(text) and _OTHER_ZONE.search(text))
+    zone = ZONE.search(text) or (_OF_TIMES.search(text) and OTHER_ZONE.search(text))
     if zone and not _A_MOMENT.search(text):
         yield "time_zone", "time zone", zone[0]

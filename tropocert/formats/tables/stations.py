@@ -3,20 +3,31 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
+from collections.abc import Iterator
 
 from tropocert.errors import InputError
 from tropocert.formats.base import Document, Role
 from tropocert.formats.decoding import is_guessed
 from tropocert.formats.fields import base_name, station_of
+from tropocert.formats.tables.blocks import Break
 from tropocert.formats.tables.body import Body
 from tropocert.formats.tables.cells import Cells
 from tropocert.formats.tables.grid import is_comment
 from tropocert.formats.tables.looks import CODE, is_code
 from tropocert.formats.tables.names import station_code
 from tropocert.formats.tables.statements import Statements
-from tropocert.formats.tables.times import month_of
 
+UNNAMED = "the station"
+_HARMLESS = re.compile(r"(?i)remark|total|sum|average|mean")
+_MONTH = (
+    r"jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:tember)?"
+    r"|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
+)
+_PERIOD = re.compile(
+    r"(?i)(?<![^\W_])(?:(?:19|20)\d\d(?:[-/._ ]?\d{1,3}){0,2}(?:T[\d:]+Z?)?|\d\d?[./]\d\d?[./]\d+|\d+:[\d:]+"
+    rf"|(?:day|doy|week|page|month|part|q) ?\d+(?![-/.\d])|(?:\d\d? )?(?:{_MONTH})(?: ?\d+)?"
+    r"|day|date|year|ztd|delays?)(?![^\W_])"
+)
 _NAME_IT = "Write a line such as 'Station: WTZR' above each station's rows, or add a column of stations."
 
 
@@ -25,8 +36,10 @@ def station_names(document: Document, body: Body, role: Role, tables: list[Body]
     if "station" not in body.columns:
         _check_remarks(body)
         stated = {station_code(name) for one in tables for name in _stated(one)}
-        if len(stated) < 2:
-            return Cells.of_runs([_only_station(document, body, tables)], [len(body)])
+        # A name below some rows and above others cannot be taken for that of all.
+        late = any("station" in said.said and 0 < one.row < len(body) for one, said in _breaks(body))
+        if not late and (len(stated) < 2 or len(set(_stated(body))) < 2):
+            return Cells.of_runs([_only_station(document, body, tables, len(stated) > 1)], [len(body)])
         if not body.adopt("station") or not body.cells("station").filled().all():
             raise body.error("these rows name no station, while others in the file do", 0, _NAME_IT)
         body.notes.append("Each station is taken from the text above its rows.")
@@ -56,79 +69,80 @@ def _stated(body: Body) -> list[str]:
     return [names[0] for names in found if names]
 
 
+def _breaks(body: Body) -> Iterator[tuple[Break, Statements]]:
+    return zip(body.block.breaks, body.by_break, strict=True)
+
+
 def _check_remarks(body: Body) -> None:
     """Where no column names the station, a line of text between the rows may be naming another."""
-    top = _words(body.by_break[0])
-    for one, said in zip(body.block.breaks[1:], body.by_break[1:], strict=True):
-        if one.row == len(body) or "station" in said.said:
-            continue
-        for line, cells in (row for row in one.lines if row[0] in said.lines):
+    titles = [_words(text) for text, _ in body.by_break[0].lines.values()]
+    for one, said in _breaks(body):
+        between = 0 < one.row < len(body) and "station" not in said.said
+        for line, cells in (row for row in one.lines if between and row[0] in said.lines):
             text, quantities = said.lines[line]
-            new = _words(Statements(lines={line: (text, quantities)})) - top
-            remark = is_comment(cells) and not one.header_again and len(text.split()) > 2
+            words = _words(text)
+            new = words.difference(*titles)
+            like_title = any(2 * len(words & title) >= len(words) for title in titles)
+            remark = is_comment(cells) and len(words) > 2 and not (one.header_again or like_title)
             moved = quantities & {"lat", "lon"} and len(body.said.values("lat")) > 1
-            if moved or (new and not quantities and (not remark or any(map(is_code, new)))):
+            doubtful = new and not quantities and (not remark or any(map(is_code, new)))
+            if moved or (doubtful and not _HARMLESS.match(text)):
                 cause = f"'{text[:40]}' stands between the rows, and may begin another station"
                 cure = f"{_NAME_IT} If it is only a remark, write '# remark:' before it."
-                if not text.lower().startswith(("remark", "total", "sum", "average", "mean")):
-                    raise body.header.grid.error(cause, line, cure)
+                raise body.header.grid.error(cause, line, cure)
 
 
-def _words(said: Statements) -> set[str]:
-    """Without numbers and months, by which the titles of one station's days differ."""
-    words = {word for text, _ in said.lines.values() for word in re.findall(r"\w+", text)}
-    return {word for word in words if not _is_period(word)}
+def _words(text: str) -> set[str]:
+    """Without the dates by which the titles of one station's days differ."""
+    return set(re.findall(r"[^\W_]+", _PERIOD.sub(" ", text)))
 
 
-def _is_period(word: str) -> bool:
-    with suppress(ValueError):
-        short = len(word) == 3 or word.lower() in _MONTH_NAMES
-        return not re.search(r"[^\W\d_TZQ]", word) or (short and bool(month_of(word)))
-    return False
-
-
-_MONTH_NAMES = "january february march april may june july august september october november december".split()  # noqa: SIM905
-
-
-def _only_station(document: Document, body: Body, tables: list[Body]) -> str:
+def _only_station(document: Document, body: Body, tables: list[Body], several: bool) -> str:
+    """`several` says that the file's tables state more than one station between them."""
     options, grid = body.options, body.header.grid
     stated = [station_code(name) for name in _stated(body)][:1]
+    in_sheet = _codes_in(grid.sheet) or [name for name in [grid.sheet.upper()] if is_code(name)]
     sheets = {one.header.grid.sheet for one in tables}
-    in_sheet = _codes_in(grid.sheet) or ([grid.sheet.upper()] if is_code(grid.sheet.upper()) else [])
-    by_period = all(_is_period(word) for sheet in sheets for word in re.findall(r"[^\W_]+", sheet))
-    if len(sheets) > 1 and not by_period:
-        if len(in_sheet) == 1 or stated:
-            body.notes.append(
-                "Each sheet's station is taken from its name, or from the text above its table."
-            )
-            body.used["station"] = ""
-            return (in_sheet if len(in_sheet) == 1 and not any(map(is_code, stated)) else stated)[0]
-        if not options.station:
-            cure = "Name each sheet by its station's code. If all are of one station, set `station`."
-            raise body.error("the rows name no station, and there are other sheets", None, cure)
+    by_sheet = len(sheets) > 1 and any(map(_words, sheets))
+    if by_sheet and len(in_sheet) == 1 and not any(map(is_code, stated)):
+        body.notes.append("The station is taken from the name of its sheet.")
+        return in_sheet[0]
+    if stated and (several or by_sheet):
+        return _as_stated(body, stated[0])
+    first = next(one for one in tables if one.header.grid.sheet == grid.sheet)
+    if several or (not options.station and (by_sheet or (first.block is not body.block and not stated))):
+        cure = "Name each sheet by its station's code." if by_sheet else _NAME_IT
+        cure += " If all are of one station, set `station`." * (not several)
+        raise body.error("the rows name no station, and the file has other tables", None, cure)
     if options.station or options.station_from_name:
         return station_of(document, options, CODE)
-    earlier = [one for one in tables[: tables.index(body)] if one.header.grid.sheet == grid.sheet]
-    if earlier and not stated and any(one.block is not body.block for one in earlier):
-        cure = f"{_NAME_IT} If all are of one station, set `station`."
-        raise body.error("a second table begins here, and names no station", None, cure)
     name, sure = _in_file_name(document)
     if stated and (is_code(stated[0]) or not sure):
-        body.notes.append("The station is taken from the text above the table.")
-        body.used["station"] = ""
-        return stated[0]
+        return _as_stated(body, stated[0])
     if not sure and len(in_sheet) == 1:
         body.notes.append("The station is taken from the name of its sheet.")
         return in_sheet[0]
     body.notes.append("The station is taken from the file's name.")
-    # Any name will do for rows that give their own position, or that have no place for a name.
     placed = any(body.columns.keys() >= set(parts) for parts in (("lat", "lon", "height"), "xyz"))
-    if sure or (name and (placed or "lat" in body.said.said)):
+    if sure or (name and placed):
         return name
-    if grid.ready:
-        return base_name(document).partition(".")[0].upper()
-    cure = "Name its column in `columns`, or set `station`, or `station_from_name` to find it in the name."
-    raise InputError("the file does not name its station", document.name, cure=cure)
+    # Any name will do where the file gives a position, or has no place for a name.
+    return base_name(document).rsplit(".", 1)[0].upper() if grid.ready or "lat" in body.said.said else UNNAMED
+
+
+def _as_stated(body: Body, station: str) -> str:
+    body.notes.append("The station is taken from the text above the table.")
+    body.used["station"] = ""
+    return station
+
+
+def check_named(stations: Cells, file: str) -> None:
+    """Left to the last, so that `station` is not advised for a table that may hold several."""
+    if UNNAMED in stations.texts:
+        cure = (
+            "Name its column in `columns`, or set `station`, or `station_from_name` to find it in the name."
+        )
+        raise InputError("the file does not name its station", file, cure=cure)
 
 
 def _codes_in(name: str) -> list[str]:
@@ -140,5 +154,5 @@ def _codes_in(name: str) -> list[str]:
 def _in_file_name(document: Document) -> tuple[str, bool]:
     """A name, and whether it is a code."""
     first = re.split(r"[\W_]+", base_name(document))[0].upper()
-    codes = _codes_in(base_name(document))
-    return (codes[0], True) if not is_code(first) and len(codes) == 1 else (first, is_code(first))
+    codes, wmo = _codes_in(base_name(document)), bool(re.fullmatch(r"(?!19|20)\d{5}", first))
+    return (codes[0], True) if not is_code(first) and len(codes) == 1 else (first, is_code(first) or wmo)

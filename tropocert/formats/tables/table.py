@@ -21,12 +21,13 @@ from tropocert.formats.tables.blocks import Block
 from tropocert.formats.tables.body import Body
 from tropocert.formats.tables.cells import Cells
 from tropocert.formats.tables.epochs import epochs_s
+from tropocert.formats.tables.grid import Row
 from tropocert.formats.tables.groups import Group, groups, listed_sites
 from tropocert.formats.tables.positions import positions
 from tropocert.formats.tables.proposal import NoHeader, Proposal
 from tropocert.formats.tables.search import Search
 from tropocert.formats.tables.statements import Statements, statements
-from tropocert.formats.tables.stations import station_names
+from tropocert.formats.tables.stations import check_named, station_names
 from tropocert.formats.weather.rows import add_series
 
 FORMAT = "table"
@@ -57,7 +58,9 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
     blocks = search.blocks()
     reading = Reading(FORMAT, unused=search.unused)
     tables = [
-        _bodies(block, said, role, options) for block, said in _with_statements(blocks) if block.columns
+        _bodies(block, said, role, options)
+        for block, said in _with_statements(blocks, search.notes)
+        if block.columns
     ]
     # A list that is still to be filled in may have only comments.
     if not tables and not (role == "stations" and len(blocks[0].breaks[-1].lines)):
@@ -88,10 +91,10 @@ def _own_words(body: Body) -> str:
     return "\n".join([body.header.grid.sheet, *headings, *(text for text, _ in body.said.lines.values())])
 
 
-def _with_statements(blocks: list[Block]) -> list[tuple[Block, list[Statements]]]:
-    """A time zone that is stated once in a file holds for the tables after it too."""
+def _with_statements(blocks: list[Block], notes: list[Row]) -> list[tuple[Block, list[Statements]]]:
+    """A time zone that is stated once, or on a sheet of `notes`, holds for the later tables too."""
     found = [(block, [statements(one.lines) for one in block.breaks]) for block in blocks]
-    zone: list[tuple[str, str]] = []
+    zone = statements(notes).said.get("time_zone", [])
     for _, said in found:
         if zone := said[0].said.get("time_zone") or zone:
             said[0].said["time_zone"] = zone
@@ -133,6 +136,7 @@ def _add_block(reading: Reading, bodies: list[Body], stations: list[Cells], role
     reading.unused += leftovers.unused(bodies, free)
     for rows in views:
         _add_series(reading, rows, free)
+        check_named(rows.stations, first.header.grid.file)
 
 
 def _drop(reading: Reading, used: Mask, rows: Mask, reason: str) -> None:
@@ -143,7 +147,7 @@ def _drop(reading: Reading, used: Mask, rows: Mask, reason: str) -> None:
 
 
 def _nameless(stations: Cells) -> Mask:
-    return stations.spread([not name for name in stations.texts])
+    return np.asarray(stations.ids() == (stations.texts.index("") if "" in stations.texts else -1))
 
 
 def _add_sites(reading: Reading, body: Body, stations: Cells) -> None:

@@ -22,6 +22,8 @@ _RANGES: dict[str, dict[str, tuple[float, float]]] = {
     "dew_point": {"k": (150, 320)},
     "humidity": {"pct": (1.5, 105)},
 }
+#: Values for a median that tells one unit from another.
+_ENOUGH = 100_000
 _EXAMPLES = {
     "pressure": "hPa",
     "sea_level_pressure": "hPa",
@@ -58,7 +60,8 @@ def stated_unit(body: Body, quantity: str) -> str | None:
 def unit_of(body: Body, quantity: str, values: Floats) -> str:
     if unit := stated_unit(body, quantity):
         return unit
-    known = values[np.isfinite(values)]
+    known = values[:: 1 + len(values) // _ENOUGH]
+    known = values[np.isfinite(values)] if np.isnan(known).mean() > 0.9 else known[np.isfinite(known)]
     if not len(known):
         return next(iter(UNITS[quantity]))
     median = float(np.median(known, overwrite_input=True))

@@ -117,12 +117,17 @@ DELAY_KINDS = {
     "measured": ("gnss", "gps", "ppp", "est", "estimate", "estimated", "obs", "observed", "measured"),
     "predicted": ("model", "modelled", "modeled", "predicted"),
 }
-#: Producers whose headings mean more than they say: (headings that are all there, any that tells the producer
-#: apart, what some headings stand for). An empty meaning marks a column that is known and is never read.
-DIALECTS: tuple[tuple[set[str], set[str], dict[str, str]], ...] = (
-    (  # Meteostat
-        set(),
-        {"rhum", "dwpt", "wspd", "wpgt", "tsun", "coco", "tavg"},
+#: The headings that are Meteostat's alone weigh more than those that any logger might use.
+METEOSTAT = {
+    **dict.fromkeys(("coco", "tsun", "wpgt", "tavg", "pres_source", "temp_source"), 4),
+    **dict.fromkeys(("rhum", "dwpt", "prcp", "wspd", "wdir", "snow"), 1),
+}
+#: Producers whose headings mean more than they say: the weight of each heading that tells the producer, the
+#: sum that is enough, and what some headings stand for. An empty meaning marks a column that is never read.
+DIALECTS: tuple[tuple[dict[str, int], int, dict[str, str]], ...] = (
+    (
+        METEOSTAT,
+        4,
         {
             "pres": "sea_level_pressure (hPa)",
             "temp": "temperature (C)",
@@ -133,8 +138,8 @@ DIALECTS: tuple[tuple[set[str], set[str], dict[str, str]], ...] = (
         },
     ),
     (  # RAiDER, which sets a weather model's delays beside those of GNSS
-        {"ZTD"},
-        {"wetDelay", "hydroDelay", "totalDelay"},
+        {"ZTD": 3, "wetDelay": 1, "hydroDelay": 1, "totalDelay": 1},
+        4,
         {"wetDelay": "", "hydroDelay": "", "totalDelay": ""},
     ),
 )

@@ -13,6 +13,7 @@ from tropocert.arrays import Floats
 from tropocert.formats.tables.body import Body
 from tropocert.formats.tables.counts import KINDS
 from tropocert.formats.tables.names import squeezed
+from tropocert.formats.tables.statements import OTHER_ZONE, ZONE
 from tropocert.formats.tables.times import stamp, zone_offset_s
 from tropocert.formats.tables.vocabulary import UNITS
 
@@ -66,7 +67,9 @@ def _stated(body: Body) -> dict[str, str]:
         zone = column.unit or ""
         if squeezed(zone) in (*UNITS[name], *map(squeezed, KINDS)) or _SPELLING.fullmatch(zone):
             zone = ""
-        if zone := zone or "local" * bool(_LOCAL.search(column.heading)):
+        spaced = column.heading.replace("_", " ")
+        found = ZONE.search(spaced) or OTHER_ZONE.search(spaced.upper())
+        if zone := zone or ("local" if _LOCAL.search(spaced) else found[0] if found else ""):
             zones[zone] = name
     # Beside times that are headed UTC, a zone is that of the station.
     if not zones and any(_UTC.search(body.columns[name].heading) for name in clocks):
