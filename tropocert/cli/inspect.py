@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gc
+import importlib
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -60,6 +63,7 @@ def inspect(
     It gives the format, stations, span, rows, unit and problems.
     The reading options are the keys of a source in the study file. Exit status 2 if a file cannot be read.
     """
+    _load_readers()
     from tropocert.api import inspection
     from tropocert.cli.views.inspection import tables
 
@@ -99,6 +103,17 @@ def inspect(
         console.warn("here a setting is an option: `date_order` is --date-order, and so on.", "note")
     if found["problems"]:
         raise typer.Exit(2)
+
+
+def _load_readers() -> None:
+    """Loading is half of this command's time. It makes no garbage, so the collector need never look at it."""
+    if (name := "tropocert.intake.inspection_report") not in sys.modules:
+        gc.disable()
+        try:
+            importlib.import_module(name)
+            gc.freeze()
+        finally:
+            gc.enable()
 
 
 def _pairs(option: str, given: list[str] | None) -> dict[str, str]:

@@ -32,10 +32,11 @@ _PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 def parse(stretch: bytes, delimiter: str, kinds: Sequence[Kind], lines: int) -> list[Cells] | None:
     """A column for each of `kinds`, with a row for each line, or None."""
-    if (b'"' in stretch and (delimiter == SPACES or b' "' in stretch)) or _has_comment(stretch):
+    quoted = b'"' in stretch
+    if (quoted and (delimiter == SPACES or b' "' in stretch)) or _has_comment(stretch):
         return None
     if delimiter == SPACES:
-        if b"(" in stretch or b"[" in stretch:
+        if b"(" in stretch or b"[" in stretch or not stretch.isascii():
             return None
         stretch = _single_spaced(stretch)
     names = [str(at) for at in range(len(kinds))]
@@ -43,10 +44,11 @@ def parse(stretch: bytes, delimiter: str, kinds: Sequence[Kind], lines: int) -> 
         table = pyarrow.csv.read_csv(
             pa.BufferReader(stretch),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(stretch) + 1),
-            pyarrow.csv.ParseOptions(delimiter=delimiter),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, quote_char='"' if quoted else False),
             pyarrow.csv.ConvertOptions(
                 column_types={name: _TYPES[kind] for name, kind in zip(names, kinds, strict=True)},
                 null_values=_BLANKS,
+                check_utf8=False,  # it is ASCII, or has been decoded
                 decimal_point="," if "," in kinds else ".",
             ),
             memory_pool=pa.system_memory_pool(),

@@ -143,11 +143,12 @@ def text_grids(document: Document, encoding: str | None) -> list[Grid]:
 
 def _is_plain(data: bytes, encoding: str | None) -> bool:
     """Whether a large file can be parsed as it lies: ASCII below its head, and a newline after each line."""
-    if len(data) < 10 * STRETCH_BYTES or encoding or b"\0" in data or b"\x1a" in data:
+    if len(data) < 10 * STRETCH_BYTES or encoding or b"\0" in data[:STRETCH_BYTES] or data.endswith(b"\x1a"):
         return False
     if b"\r" in data and _LONE_RETURN.search(data):
         return False
-    return bool(np.frombuffer(data, np.uint8)[STRETCH_BYTES:].max() < 128)
+    # As signed bytes, both NUL and all that is not ASCII are under one.
+    return bool(np.frombuffer(data, np.int8)[STRETCH_BYTES:].min() > 0)
 
 
 def _check_lines(data: bytes, file: str) -> None:

@@ -126,9 +126,11 @@ def _a_column_each(cells: list[str], columns: View, rows: Rows) -> list[View]:
         if at in taken or recognise(cell) or not (split := _code_and_quantity(cell)):
             continue
         code, quantity, unit = split
-        values = as_numbers(_sample(rows, at))
+        values = as_numbers(sample := _sample(rows, at))
         like = as_delays_m(values) is not None
-        if quantity or like or not ((values > 0) & (values < 999)).any():
+        # A station may begin later than the first rows.
+        gap = len(values) == len(sample) and not ((values > 0) & (values < 999)).any() and code in cell
+        if quantity or like or gap:
             known = stations[code].get(quantity or "ztd")
             stations[code][quantity or "ztd"] = Column(at, cell, unit, known.at if known else None)
             seen |= quantity == "ztd" or (like and not quantity)

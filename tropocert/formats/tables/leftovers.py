@@ -20,10 +20,12 @@ from tropocert.times import DAY_S
 
 #: Headings of columns that may vary as a station's name would, and are known to be something else.
 _NO_STATION = re.compile(
-    r"comment|remark|note|bemerk|receiver|antenna|radome|firmware|sol(?:n|ution)|source|product|version|frame"
-    r"|organi[sz]ation|agency|cent(?:re|er)|system|mode|season|week|month|day|condition|weather|coco|dir|sat|nsv"
-    r"|count|^n$|^n(?:um|obs)|cutoff|interval|snow|cloud"
+    r"comment|remark|note|bemerk|firmware|sol(?:n|ution)|source|product|version|mode|season|week|month|day"
+    r"|condition|weather|coco|dir|sat|nsv|count$|^n$|^n(?:um|obs)|cutoff|interval|snow|cloud"
 )
+#: Likewise, even if their values are of four letters.
+_OTHER_CODES = re.compile(r"radome|frame|organi[sz]ation|agency|cent(?:re|er)|system|^ac$|wxcodes|report")
+_EQUIPMENT, _A_PLACE = re.compile(r"receiver|antenna"), re.compile(r"site|station|locat|place")
 _AN_IDENTIFIER = re.compile(r"id$|^(?:no|nr)$|number|code|wmo|stat|site|loc")
 #: Delays that are known not to be a total.
 _NO_TOTAL = re.compile(
@@ -131,13 +133,23 @@ def _is_zone(cell: str) -> bool:
     return bool(ZONE.fullmatch(cell) or OTHER_ZONE.fullmatch(cell) or re.fullmatch(r"[-+]\d\d:[03]0", cell))
 
 
+def _is_harmless(heading: str, sample: list[str]) -> bool:
+    if _A_PLACE.search(heading):
+        return False
+    # The type of a receiver or an antenna has a number in it.
+    types = _EQUIPMENT.search(heading) and all(re.search(r"\d", cell) for cell in sample)
+    plain = (types or _NO_STATION.search(heading)) and not like_codes(sample)
+    return bool(plain or _OTHER_CODES.search(heading) or A_FLAG.search(heading))
+
+
 def _check_stations(
     body: Body, at: int, sample: list[str], values: Floats, stations: Cells, time_s: Floats
 ) -> None:
     """A column that takes few values, in long runs or by turns, within what is read as one station."""
     heading, named = squeezed(body.heading(at)), "station" in body.columns
-    harmless = _NO_STATION.search(heading) or A_FLAG.search(heading)
-    if "station" in body.header.named or (harmless and set(stations.texts).isdisjoint(sample)):
+    if "station" in body.header.named or (
+        _is_harmless(heading, sample) and set(stations.texts).isdisjoint(sample)
+    ):
         return
     numbers = len(values) > 0
     counts = numbers and len(set(sample)) > max(2, len(sample) / 2)

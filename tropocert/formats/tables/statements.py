@@ -90,7 +90,9 @@ def statements(rows: Sequence[Row]) -> Statements:
         if sum(bool(_quantity(cell)) for cell in filled) > 1 and not re.search(r"[:=]|\b\d", text):
             keys = line, cells
         parted = text_of([f"; {cell}" if _WHOLE_PAIR.match(cell) else cell for cell in cells])
-        pairs = _PAIR.findall(parted) or ([(filled[0], filled[1])] if is_statement(filled) else [])
+        pairs = _PAIR.findall(parted) or (
+            [(filled[0], filled[1])] if filled[1:] and is_statement(filled) else []
+        )
         for quantity, key, value in [*_pairs(pairs), *_in_prose(text)]:
             if quantity not in found.lines[line][1] or quantity == "station":
                 found.add(line, quantity, key, value)
