@@ -40,7 +40,7 @@ def inspect(
     date_order: Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="How to read 01/02/2024.")] = None,
     time_format: Annotated[
         str | None,
-        Option(metavar="PATTERN", help="A strptime pattern, or mjd, jd, excel, unix, unix_ms, gps, j2000."),
+        Option(metavar="PATTERN", help="A strptime pattern, or a count: mjd, excel, unix, decimal_year..."),
     ] = None,
     utc_offset_h: Annotated[float | None, Option(metavar="HOURS", help="Local time minus UTC.")] = None,
     height_kind: Annotated[

@@ -1,4 +1,3 @@
-import sys
 
 import netCDF4
 import numpy as np
@@ -115,13 +114,6 @@ def test_profiles_with_holes_or_far_above_the_station_are_counted():
 def test_a_file_that_cannot_serve_is_refused(data, sites, cause):
     with pytest.raises(InputError, match=cause):
         read(data(), sites=sites)
-
-
-def test_without_the_extra_the_error_says_how_to_install_it(monkeypatch):
-    data = netcdf("new")
-    monkeypatch.setitem(sys.modules, "netCDF4", None)
-    with pytest.raises(InputError, match=r"pip install .*\[era5\]"):
-        read(data, sites=(HILL,))
 
 
 def test_a_global_grid_wraps_and_reaches_the_poles():

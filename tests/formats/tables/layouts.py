@@ -33,9 +33,14 @@ def _long(one, other, heading, random):
     return frame.sort_values("time", kind="stable") if random.random() < 0.5 else frame
 
 
-def under_an_unknown_heading(one, other, random):
+def in_a_column(one, other, random):
     return csv(
-        _long(one, other, random.choice(["Ort", "punto", "receiver_site", "Observatory", "station"]), random)
+        _long(
+            one,
+            other,
+            random.choice(["Ort", "punto", "receiver_site", "Observatory", "station", "Standort"]),
+            random,
+        )
     )
 
 
@@ -98,6 +103,6 @@ def along_a_dimension(one, other, random):
 
 
 LAYOUTS = (
-    *(under_an_unknown_heading, side_by_side, a_column_each, stacked, a_sheet_each, a_variable_a_row),
+    *(in_a_column, side_by_side, a_column_each, stacked, a_sheet_each, a_variable_a_row),
     *(in_parquet, a_structure_each, along_a_dimension),
 )

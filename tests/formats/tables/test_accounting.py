@@ -264,7 +264,7 @@ def test_a_list_that_is_still_to_be_filled_in():
             "station=1,date=2,time=3,ztd=6",
         ),
         (
-            {"y": T.year, "d": T.dayofyear, "s": SECONDS % 86_400, "z": Z * 1000},
+            {"y": T.year, "d": T.day_of_year, "s": SECONDS % 86_400, "z": Z * 1000},
             "year=1,doy=2,second=3,ztd=4",
         ),
         ({"mjd": SECONDS / 86_400 + 40_587, "z": Z}, "time=1,ztd=2"),
@@ -306,7 +306,8 @@ def test_a_matlab_matrix_is_a_table_without_a_header():
     "content",
     [
         pd.DataFrame({"station": "AAAA", "time": T[:5], "ztd": Z[:5]}).to_parquet(compression=None),
-        "Station: AAAA\n# UTC+1\ntime,ztd\n2021-03-01 01:00,2.401\nStation: BBBB\nztd_mm,time\n2402,2021-03-02\n",
+        "Station: AAAA\n# UTC+1\ntime,ztd\n2021-03-01 01:00,2.401\n"
+        "Station: BBBB\nztd_mm,time\n2402,2021-03-02\n",
         "time,variable,value,units\n2021-03-01,ztd,2.401,m\n2021-03-01,zwd,0.1,m\n2021-03-02,ztd,2.402,m\n",
         "decimal_year,AAAA,BBBB,flag\n2021.16164384,2.401,2.301,ok\n2021.16170091,2.402,2.302,bad\n",
         "station,date,time,ztd,station.1,ztd.1\nA,2021-03-01,00:00,2.401,B,2.301\nA,,00:30,2.402,B,2.302\n",

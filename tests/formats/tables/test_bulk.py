@@ -1,4 +1,4 @@
-"""The library's parsing of large tables, against the reading of the same rows one by one and against pandas."""
+"""The library's parsing of large tables, against reading them row by row and against pandas."""
 
 import io
 from random import Random
@@ -46,7 +46,7 @@ def parsed(monkeypatch):
 
 
 def plain(result):
-    """Two zeros or two NaNs may differ in their bits. A message quotes a parsed number without its last zeros."""
+    """Two zeros or two NaNs may differ in their bits. A message may quote a number in fewer digits."""
     if isinstance(result, Exception):
         return result.line, result.cure
     for series in result.series:
@@ -80,7 +80,7 @@ def test_a_large_table_against_pandas():
     lines[5000] = "BBBB,2021-03-30 08:35:00,NaN,"
     text = "\n".join([*lines, ""])
     assert len(text) > blocks.BULK_FROM_BYTES
-    expected = pd.read_csv(io.StringIO(text), parse_dates=["time"], float_precision="round_trip").dropna()
+    expected = pd.read_csv(io.StringIO(text), parse_dates=["time"]).dropna()
     reading = read(text)
     assert reading.set_aside == {"no delay value": 1}
     for series, (station, frame) in zip(reading.series, expected.groupby("station"), strict=True):

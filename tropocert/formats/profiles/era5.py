@@ -61,11 +61,8 @@ def sniff(head: str, document: Document) -> bool:
 
 
 def read(document: Document, role: Role, options: ReadOptions) -> Reading:
-    try:
-        import netCDF4
-    except ImportError:
-        cure = "Install it: pip install '.[era5]' in a clone."
-        raise InputError("reading NetCDF needs the optional extra era5", document.name, cure=cure) from None
+    import netCDF4
+
     try:
         with netCDF4.Dataset("in-memory.nc", memory=document.data) as dataset:
             return _read(document, dataset, options)

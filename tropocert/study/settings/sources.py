@@ -34,7 +34,8 @@ class Source(Section):
     )
     time_format: str | None = Field(
         None,
-        description="A table's times: a strptime pattern, or mjd, jd, excel, unix, unix_ms, gps or j2000",
+        description="A table's times: a strptime pattern, or mjd, jd, excel, matlab, unix, unix_ms, gps, "
+        "j2000, decimal_year, decimal_year_366 or julian_year",
     )
     utc_offset_h: float = Field(
         0.0, ge=-14, le=14, description="Local time minus UTC, for times with no offset"
