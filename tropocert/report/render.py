@@ -45,6 +45,7 @@ def render(
     """Files in `templates` override the package's. A `helper` process draws while this one lays out pages."""
     tell = progress or (lambda step, done, total: None)
     tell(_STEP, 0, 3)
+    results: Iterator[Any]
     with _uncollected():
         if helper:
             calls = [helper.submit(half, folder, templates) for half in (_begin, _finish)]
