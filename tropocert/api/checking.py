@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
+from tropocert.api import readable
 from tropocert.api.running import Options, PathLike, StudyOrData
 from tropocert.errors import InputError
 
@@ -39,7 +40,7 @@ def check(
         _write(report, error_xml(str(error)))
         raise
     _write(report, outcome_xml(outcome))
-    return outcome
+    return readable.outcome(outcome)
 
 
 def _test(study: StudyOrData, against: Path, strict: bool, fail_on_warning: bool, options: Options) -> Json:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
+from tropocert.api import readable
 from tropocert.api.running import PathLike
 
 if TYPE_CHECKING:
@@ -53,4 +54,5 @@ def inspect(
     from tropocert.study.argument import as_paths
 
     given = {key: value for key, value in settings.items() if value is not None}
-    return inspect_and_report(as_paths(files), role, as_paths(stations) if stations else [], given)
+    found = inspect_and_report(as_paths(files), role, as_paths(stations) if stations else [], given)
+    return readable.inspection(found)

@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack
 
+from tropocert.api import readable
 from tropocert.errors import InputError
 
 if TYPE_CHECKING:
@@ -148,7 +149,7 @@ def _execute(
             if render:
                 templates = study_file.study.report.templates
                 render(draft, study_file.root / templates if templates else None)
-    return results.document
+    return readable.results(results.document)
 
 
 def _write_stub(folder: Path, document: Results) -> None:

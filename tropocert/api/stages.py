@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
+from tropocert.api.loading import Names, load
 from tropocert.api.running import Options, PathLike, StudyOrData, analyse
 from tropocert.errors import InputError
 
@@ -12,9 +13,34 @@ if TYPE_CHECKING:
     from tropocert.results.document import Results
 
 
-def residuals(study: StudyOrData, *, out: PathLike | None = None, **options: Unpack[Options]) -> Results:
-    """Model minus reference: medians and extremes by station."""
-    return analyse(study, stages=["residuals"], out=out, **options)
+def residuals(
+    study: StudyOrData,
+    *,
+    out: PathLike | None = None,
+    export: PathLike | None = None,
+    model: Names = None,
+    **options: Unpack[Options],
+) -> Results:
+    """Model minus reference: medians and extremes by station.
+
+    `export` is a .parquet, .csv or .csv.gz file for every sample, of `model` or else of every model.
+    """
+    if export is None:
+        if model:
+            raise InputError("a model is named, but no export", cure="Name the file to export to as well.")
+        return analyse(study, stages=["residuals"], out=out, **options)
+    from tropocert.api.exporting import require_target
+
+    require_target(Path(export))
+    with load(study, stages=["residuals"], **options) as loaded:
+        # The results come first, as an export that lies among the data would be read as more of it.
+        if out is None:
+            document = loaded.results()
+        else:
+            options["cache"] = loaded.cache
+            document = analyse(study, stages=["residuals"], out=out, **options)
+        loaded.export(export, model=model)
+    return document
 
 
 def screen(

@@ -16,7 +16,6 @@ from tropocert.errors import InputError
 from tropocert.runtime.process import tune_memory
 
 _STAGE_COMMANDS = {
-    "residuals": ("residuals", "Model minus reference: medians and extremes by station."),
     "bound": ("bounds", "Gaussian pair bounds by station, latitude group and overall."),
     "extremes": ("extremes", "Extreme-value fits and band models."),
     "dynamics": ("dynamics", "Time correlation: spectra and Gauss-Markov bounds."),
@@ -52,7 +51,7 @@ def _tropocert(
     """
 
 
-for _command in (run.run, init.init, run.report, run.screen):
+for _command in (run.run, init.init, run.report, run.screen, run.residuals):
     app.command()(_command)
 for _name, (_stage, _help) in _STAGE_COMMANDS.items():
     app.command(_name, help=_help)(run.stage_command(_name.replace("-", "_"), _stage))

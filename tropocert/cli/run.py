@@ -117,6 +117,35 @@ def screen(
     _show(document, "screening", as_json, closing)
 
 
+def residuals(
+    study: StudyOrData,
+    out: _Store = None,
+    export: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Write every sample, and whether it was kept, as .parquet, .csv or .csv.gz."
+        ),
+    ] = None,
+    model: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Export only this model. May be repeated.")
+    ] = None,
+    fail_on_warning: FailOnWarning = False,
+    set_aside_broken: SetAsideBroken = False,
+    as_json: AsJson = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    cache: Cache = None,
+    no_cache: NoCache = False,
+) -> None:
+    """Model minus reference: medians and extremes by station."""
+    from tropocert import api
+
+    with options.running(jobs, scheduler, cache, no_cache, set_aside_broken) as how:
+        document = api.residuals(study, out=out, export=export, model=model or None, **how)
+    written = " and ".join(str(path) for path in (out and out / "results.json", export) if path)
+    _show(document, "residuals", as_json, written and f"Wrote {written}", fail_on_warning)
+
+
 def stage_command(name: str, stage: str) -> Callable[..., None]:
     """The command that calls the Python function `name` and prints the view of `stage`."""
 

@@ -77,6 +77,37 @@ def _read(
     return readings, errors, archive
 
 
+def read_file(
+    path: Path, role: str | None, lists: list[Path], settings: Mapping[str, object]
+) -> tuple[Role, list[Reading]]:
+    """One file's readings in one role, by default its main one. The first problem is raised."""
+    if role is not None and role not in _ROLES:
+        raise InputError(f"'{role}' is not a role", cure=suggestion(role, _ROLES))
+    if path.is_dir():
+        raise InputError("is a folder", str(path), cure="Name one file, or give the folder to `load`.")
+    options, documents = _options(settings, lists), list(_documents(str(path)))
+    if not documents:
+        raise InputError("holds no data file", str(path))
+    if role and len(documents) == 1:
+        served: list[tuple[Role, ...]] = [(_ROLES[role],)]
+    else:
+        served = [registry.identify(document, options).roles for document in documents]
+    # An archive may hold its stations' positions beside their data.
+    wanted = _ROLES[role or next((one[0] for one in served if one[0] != "stations"), "stations")]
+    members = list(zip(documents, served, strict=True))
+    if wanted == "delay":
+        listed = [registry.read(one, "stations", options) for one, roles in members if roles == ("stations",)]
+        own = dict.fromkeys(site for reading in listed for site in reading.sites)
+        options = dataclasses.replace(options, sites=(*options.sites, *own))
+    readings = []
+    chosen = [document for document, roles in members if wanted in roles] or documents
+    for reading in registry.read_many(chosen, wanted, options):
+        if isinstance(reading, InputError):
+            raise reading
+        readings.append(reading)
+    return wanted, readings
+
+
 def _names(paths: list[Path]) -> list[str]:
     """As the user wrote them, so absolute where the path is."""
     names: list[str] = []
