@@ -30,6 +30,7 @@ def text(**columns):
 
 
 PLAIN = text(time=T, ztd=Z)
+ROOF = text(site="roof", time=T, ztd=Z)
 
 
 def hours_ahead(content, **options):
@@ -120,14 +121,47 @@ def test_summer_time_against_pandas():
         (text(time=T, ztd=Z, wmo=np.repeat([10384, 10385], 48)), {}, "may name stations"),
         (text(time=T, ztd=Z, lat=np.repeat([48.1, 10.2], 48), lon=11.5), {}, "several places"),
         (text(time=T, ztd=Z, Ort=np.repeat(["AAAA", "BBBB"], 48)), {"station": "AAAA"}, "may name stations"),
+        (text(time=T, AAAA=Z, ALTM=Z - 0.2), {}, "'ALTM' looks like zenith delays too"),
+        (text(time=T, zhd=2.2, zwd=0.1, dzwd=Z - 2.3), {}, "seems to be a correction"),
+        (text(time=T, azimuth=10, delay=Z), {}, "slant delays"),
+        (text(timestamp=T + pd.Timedelta("8h"), utc=T, ztd=Z), {}, "so are not UTC"),
+        (text(year=2021, day=T.day, Mnth=3, hour=T.hour + T.minute / 60, ztd=Z), {}, "month = 3"),
+        (text(time=T[20:30].strftime("%Y-%m-%d %I:%M"), ztd=Z[20:30]), {}, "twelve hours"),
+        (text(site="IGS", Punkt=np.repeat(["Ulm", "Bonn"], 48), time=T, ztd=Z), {}, "may name stations"),
+        (ROOF + "Station: BBBB\n" + ROOF.replace("2021", "2022"), {}, "under the name BBBB"),
         (text(time=T, ztd=Z - Z.mean()), {"unit": "m"}, "holds no total delay"),
         (text(time=36_000 + 30.5 * np.arange(96), ztd=Z), {}, "bare number"),
         (text(timestamp=SECONDS, ztd=Z), {}, "unix (2021-03-01) or gps (2031-03-06)"),
         (text(decyear=(2021 + np.arange(96) / 365).round(4), ztd=Z), {}, "how long their year is"),
     ],
+    ids=lambda value: str(value)[:30],
 )
 def test_what_could_change_the_meaning_is_refused_by_its_cause(content, options, cause):
     assert cause in refusal(content, name=NAME, **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("# heights above mean sea level\nstation,lat,lon,h\nA,48.1,11.5,100\n", "`height_kind`"),
+        ("station,lat,lon,height_msl,unit\nA,48.1,11.5,100,ft\n", "says 'ft'"),
+        ("# longitude is positive west\nstation,lat,lon,h\nA,48.1,11.5,100\n", "'lon (W)'"),
+        ("station,lat,new,lon,h\nA,-48.1,N,11.5,100\n", "either the sign or the letter"),
+        ("station,lat (dd.mmss),lon,h\nA,48.06,11.5,100\n", "Convert the angles"),
+        ("station,lat,min,sec,lon,min,sec,h\nA,48,6,0,11,30,0,100\n", "another column, 'min'"),
+    ],
+)
+def test_what_could_move_a_station_is_refused(content, cause):
+    assert cause in refusal(content, "stations")
+
+
+def test_codes_that_differ_only_in_their_digits_are_not_one_heading_repeated():
+    assert [one.station for one in read(text(time=T, P014=Z, P015=Z - 0.1)).series] == ["P014", "P015"]
+
+
+def test_a_sheet_of_a_model_is_not_joined_to_one_of_measurements():
+    sheets = {name: [["time", "ztd"], [f"2021-03-0{day}", 2.4]] for day, name in ((1, "GNSS"), (2, "ERA5"))}
+    assert "a model's delays" in refusal(workbook(**sheets), station="AAAA")
 
 
 def test_station_is_not_advised_for_a_table_that_may_hold_several():

@@ -254,7 +254,7 @@ def _starts_remark(cell: str) -> bool:
 def _kinds(header: Header, head: list[Cells], options: ReadOptions) -> list[Kind]:
     """A column is typed only where its first cells leave one reading. Text is always safe."""
     quantities = {column.at: name for view in header.views for name, column in view.items()}
-    samples = [cells.sample() for cells in head]
+    samples = [cells.sample for cells in head]
     numeric = [at for at, cells in enumerate(samples) if all(map(_NUMBER.fullmatch, cells))]
     marks = {decimal_mark(samples[at]) for at in numeric} - {None}
     commas = any("," in cell for at in numeric for cell in samples[at])

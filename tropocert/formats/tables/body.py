@@ -83,7 +83,7 @@ class Body:
         return self._adopted[quantity] if column.at < 0 else self.block.columns[column.at]
 
     def sample(self, quantity: str) -> list[str]:
-        return self.cells(quantity).sample()
+        return self.cells(quantity).sample
 
     def column(self, quantity: str) -> Cells:
         column = self.columns[quantity]

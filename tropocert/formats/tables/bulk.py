@@ -51,7 +51,6 @@ def parse(stretch: bytes, delimiter: str, kinds: Sequence[Kind], lines: int) -> 
                 check_utf8=False,  # it is ASCII, or has been decoded
                 decimal_point="," if "," in kinds else ".",
             ),
-            memory_pool=pa.system_memory_pool(),
         )
     except pa.ArrowInvalid:
         return None

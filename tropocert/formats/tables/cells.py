@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -68,12 +69,13 @@ class Cells:
         by_text = np.array([text not in marks for text in self.texts], bool)
         return self.spread(by_text, None if self.parsed is None else ~np.isnan(self.parsed))
 
+    @cached_property
     def sample(self) -> list[str]:
         """The first cells that are not blank."""
         head = (
             self.texts[:_SAMPLE] if self.codes is None else map(self.__getitem__, range(len(self))[:_SAMPLE])
         )
-        found = [text for text in head if not is_blank(text)]
+        found = [text for text in head if text[-1:].isdigit() or not is_blank(text)]
         if len(found) < _SAMPLE / 2 and len(self) > _SAMPLE:
             return [self[row] for row in np.flatnonzero(self.filled())[:_SAMPLE].tolist()]
         return found

@@ -87,11 +87,11 @@ def words_of(cells: list[str]) -> list[str]:
     return list(filter(None, [words[0].lstrip("#%*/ "), *words[1:]])) if words else []
 
 
-def top_rows(grid: Grid) -> list[Row]:
+def top_rows(grid: Grid, count: int = _SEARCHED_ROWS) -> list[Row]:
     """A wrong delimiter may trip over a quotation mark; the right one reports it when the rows are read."""
     rows: list[Row] = []
     try:
-        for row in islice(grid, _SEARCHED_ROWS):
+        for row in islice(grid, count):
             rows.append(row)
     except InputError:
         pass

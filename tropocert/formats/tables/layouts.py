@@ -22,6 +22,7 @@ Rows = Sequence[list[str]]
 #: What pandas and R call a table's index, when they call it anything.
 INDEX = re.compile(r"(?i)|index|unnamed: ?\d+|__index_level_\d+__|level_\d|\.{3}\d")
 _WORD = re.compile(r"[A-Za-z0-9]+")
+WEAK_STATION = re.compile("^id$|name|nombre|站名")
 _DELAYS = ("ztd", "sigma", "zhd", "zwd")
 
 
@@ -43,15 +44,15 @@ def _by_values(cells: list[str], columns: View, rows: Rows) -> View:
     found = dict(columns)
     places = {column.at: name for name, column in columns.items()}
     for at, cell in enumerate(cells[:100]):
-        if at in places or recognise(cell) or not (sample := _sample(rows[:20], at)):
+        if at in places or recognise(cell) or not (sample := _sample(rows[:8], at)):
             continue
         words = {word.upper() for word in sample}
         quantity = ""
         if words <= {"AM", "PM"}:
             quantity = "am_pm"
-        elif places.get(at - 1) == "lat" and words <= {"N", "S"}:
+        elif words <= {"N", "S"} and "lat" in columns and (places.get(at - 1) == "lat" or "S" in words):
             quantity = "north_south"
-        elif places.get(at - 1) == "lon" and words <= {"E", "W", "O"}:
+        elif words <= {"E", "W", "O"} and "lon" in columns and (places.get(at - 1) == "lon" or "W" in words):
             quantity = "east_west"
         elif INDEX.fullmatch(cell) and "time" in lacking(found, "delay") and like_dates(sample):
             quantity = "time"
@@ -75,14 +76,14 @@ def _by_values(cells: list[str], columns: View, rows: Rows) -> View:
 def _with_station(cells: list[str], columns: View, named: Named, rows: Rows) -> View:
     """A database's `id` counts the rows of a series, and a place's name yields to a column of codes."""
     column = columns.get("station")
-    if not column or "station" in named:
+    if not column or "station" in named or not WEAK_STATION.search(squeezed(column.heading)):
         return columns
     sample = _sample(rows, column.at)
     if squeezed(column.heading) == "id" and "time" not in lacking(columns, "delay") and _counts(sample[:5]):
         others = ["" if at == column.at else cell for at, cell in enumerate(cells)]
         without = {name: one for name, one in columns.items() if name != "station"}
         return without | {name: one for name, one in columns_of(others, named).items() if name == "station"}
-    if re.search("name|nombre|站名", squeezed(column.heading)) and not like_codes(sample):
+    if squeezed(column.heading) != "id" and not like_codes(sample):
         taken = {one.at for one in columns.values()}
         for at in sorted(set(range(len(cells[:100]))) - taken):
             codes = _sample(rows, at)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
@@ -17,6 +18,7 @@ CODE = re.compile(r"[A-Z0-9]{4}(?:\d\d[A-Z]{3})?")
 _NOT_A_CODE = re.compile(
     r"(?:19|20)\d\d|DATA|GNSS|TROP|ZTDS|SITE|FILE|TEST|LIST|NAME|YEAR|COPY|ERA[5I]|VMF\d|GPT\d|UNB3|MOPS|SAAS"
     r"|MEAN|NOTE|TRUE|NONE|NULL|GOOD|POOR|FAIL|PASS|UNIT|TIME|DATE|ITRF|IG[SB]\d|ZTD\d|COL\d|VAR\d|TODO|OPEN|RAW\d"
+    r"|CORR|CALC|FILT|MEAS|DIFF|PRED|INIT|ORIG|FULL|FLAG|H\d\dZ"
 )
 STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?[.,]?\d")
 CLOCK = re.compile(r"\s*\d\d?:\d\d")
@@ -29,12 +31,12 @@ def is_code(word: str) -> bool:
 
 
 def like_codes(cells: Collection[str]) -> bool:
-    filled = {cell.upper() for cell in cells if not is_blank(cell)}
+    filled = {cell.upper() for cell in set(cells) if not is_blank(cell)}
     return bool(filled) and all(is_code(cell) and not cell.isdecimal() for cell in filled)
 
 
 def like_dates(cells: Sequence[str]) -> bool:
-    filled = [cell for cell in cells if not is_blank(cell)][:5]
+    filled = list(islice((cell for cell in cells if not is_blank(cell)), 5))
     for order in ORDERS if filled else ():
         with suppress(ValueError):
             return all(abs(midnight_s(stamp(cell).date, order)) < 4e9 for cell in filled)
@@ -45,9 +47,10 @@ def as_numbers(cells: Sequence[str]) -> Floats:
     """Of the cells that are not blank. Empty unless nearly all are numbers."""
     with suppress(ValueError):
         return _finite(np.array(cells, float))
-    filled = [plain(cell) for cell in cells if not is_blank(cell)]
-    if not any(STARTS_AS_NUMBER.match(cell) for cell in filled[:3]):
+    first = islice((cell for cell in cells if not is_blank(cell)), 3)
+    if not any(STARTS_AS_NUMBER.match(cell) and ":" not in cell for cell in first):
         return np.empty(0)
+    filled = [plain(cell) for cell in cells if not is_blank(cell)]
     decimal, found = decimal_mark(filled) or ".", []
     for cell in filled:
         with suppress(ValueError):

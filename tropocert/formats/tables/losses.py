@@ -14,6 +14,7 @@ from tropocert.times import DAY_S
 _SHARE, _FEWEST = 0.25, 4
 #: Two solutions for one station agree better than this, so that even a small share must be another station's.
 _APART_M, _SHARE_APART = 0.04, 0.02
+_TWELVE = "its clock seems to have twelve hours, without AM or PM", "Export the times on a 24-hour clock."
 
 
 def check_unreadable(body: Body, lacking: Mask, quantity: str, filled: Mask) -> None:
@@ -58,6 +59,9 @@ def conflicts(groups: Iterable[tuple[Ints, Floats]], delays: bool) -> tuple[int,
 def check_repeats(
     body: Body, groups: Sequence[tuple[str, Ints | slice]], time_s: Ints, values: Floats, free: list[int]
 ) -> None:
+    for _, rows in groups if "am_pm" not in body.used else ():
+        if _turns_back_at_noon(time_s[rows]):
+            raise body.error(_TWELVE[0].replace("its", "the"), None, _TWELVE[1])
     found = conflicts(((time_s[rows], values[rows]) for _, rows in groups), "ztd" in body.used)
     if not found:
         return
@@ -69,14 +73,25 @@ def check_repeats(
     raise body.error(f"{cause}: {why}", int(np.maximum(lost, kept).min()), cure)
 
 
+def _turns_back_at_noon(time_s: Ints) -> bool:
+    """A clock of twelve hours shows even where no epoch comes twice: in order, it steps back within a day."""
+    time_s = time_s[:2000]
+    steps_s = np.diff(time_s)
+    if not len(back := np.flatnonzero(steps_s < 0)) or len(back) > 0.45 * len(steps_s):
+        return False
+    hours = time_s % DAY_S // 3600
+    same_day = time_s[back] // DAY_S == time_s[back + 1] // DAY_S
+    usual_s = np.median(steps_s[steps_s >= 0])
+    return bool(
+        hours.min() >= 1 and hours.max() <= 12 and (same_day & (steps_s[back] == usual_s - DAY_S / 2)).any()
+    )
+
+
 def _likely_cause(body: Body, time_s: Ints, lost: Ints, kept: Ints, free: list[int]) -> tuple[str, str]:
     hours = np.unique(time_s % DAY_S // 3600)
     twelve = hours.max() <= 12 - (hours.min() == 0) and len(hours) > 1 and len(lost) <= len(time_s) / 2
     if twelve and "am_pm" not in body.used:
-        return (
-            "its clock seems to have twelve hours, without AM or PM",
-            "Export the times on a 24-hour clock.",
-        )
+        return _TWELVE
     telling = [at for at in free if _tells_apart(body, at, lost, kept)]
     hint = f", though {body.label_at(telling[0])} tells the rows apart" if telling else ""
     hourly = "hour" in body.used and "minute" not in body.used

@@ -22,6 +22,7 @@ _BRACKETS = re.compile(r"[(\[（]([^()\[\]]*)[)\]）]\s*$")
 #: What pandas, R and spreadsheets add to a heading that is there twice.
 _AGAIN = re.compile(r"(?:[._ ]|\.{3})?\(?\d{1,3}\)?$|[._][xy]$")
 _WITH_OFFSET = re.compile(r"(.{1,30}?)[ _]((?:UTC|GMT) ?[-+] ?[\d:]{1,5})")
+_A_CODE = re.compile(r"[A-Za-z]\d{3}|[A-Za-z]{2}\d\d")
 REDUCED = re.compile(r"(?i)sea|msl|slp|q(?:nh|ff)|reduc|reduz|altim|meer|海")
 
 
@@ -109,7 +110,10 @@ def meanings(headings: list[str]) -> list[str]:
     for marks, enough, renamed in DIALECTS:
         if sum(weight for heading, weight in marks.items() if heading in have) >= enough:
             headings = [renamed.get(heading, heading) for heading in headings]
-    bare = [heading if recognise(heading) else _AGAIN.sub("", heading) for heading in headings]
+    bare = [
+        heading if recognise(heading) or _A_CODE.fullmatch(heading) else _AGAIN.sub("", heading)
+        for heading in headings
+    ]
     return [
         one if one and bare.count(one) > 1 else heading for one, heading in zip(bare, headings, strict=True)
     ]

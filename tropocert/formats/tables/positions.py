@@ -25,6 +25,12 @@ _ANGLE = re.compile(
 _ANGLE_CURE = "Write it like -31.9729, 31.9729 S or 31°58'22\" S."
 #: The column that may hold each angle's hemisphere, and the positive and the negative one.
 _HEMISPHERES = {"lat": ("north_south", "north", "south"), "lon": ("east_west", "east", "west")}
+_MSL = re.compile(r"(?i)sea.level|\ba?msl\b|orthometric")
+_FEET, _WEST = (
+    re.compile(r"(?i)\b(?:feet|ft)\b"),
+    re.compile(r"(?i)positive (?:to the )?west|west (?:is )?positive"),
+)
+_SIDE = re.compile(r"(?:deg(?:rees)?)?(?:e|w|east|west)")
 _GEOGRAPHIC = ("lat", "lon", "height")
 #: O is east in German, and west in Spanish, French and Portuguese.
 _MEANING_OF_O = {"lange": "e", "laenge": "e", "langengrad": "e", "longitud": "w"}
@@ -43,6 +49,7 @@ def positions(body: Body, role: Role) -> tuple[Floats, HeightKind] | None:
             body.notes.append("The table's latitude and longitude are not used, since it gives no height.")
         return None
     kind = _height_kind(body, role)
+    _check_words(body)
     height = body.numbers("height")
     height_m = converted(
         np.where(np.isin(height, _NO_HEIGHT_M), np.nan, height), "height", stated_unit(body, "height") or "m"
@@ -91,6 +98,24 @@ def _geocentric(body: Body, required: bool) -> Floats | None:
     return table
 
 
+def _words_around(body: Body) -> str:
+    """The text around the rows, and the first cell of each column whose heading is not known."""
+    known = {column.at for column in body.header.columns.values()}
+    others = (cells for at, cells in enumerate(body.block.columns) if at not in known)
+    words = [cell for cells in others for cell in cells.sample[:1] if len(cell.split()) == 1]
+    return "\n".join([*(text for text, _ in body.said.lines.values()), *words])
+
+
+def _check_words(body: Body) -> None:
+    words = _words_around(body)
+    if (found := _FEET.search(words)) and not stated_unit(body, "height"):
+        cause = f"the table says '{found[0]}', but {body.label('height')} states no unit"
+        raise body.error(cause, None, 'Set `units`: height = "ft" or "m".')
+    if (found := _WEST.search(words)) and not _SIDE.fullmatch(squeezed(body.columns["lon"].unit or "")):
+        cause = f"the table says '{found[0]}'"
+        raise body.error(cause, None, "If its longitudes count west, head them 'lon (W)'. Else, 'lon (E)'.")
+
+
 def _height_kind(body: Body, role: Role) -> HeightKind:
     """The two kinds differ by up to 100 m, which is 3 cm of delay."""
     column = body.columns["height"]
@@ -103,7 +128,7 @@ def _height_kind(body: Body, role: Role) -> HeightKind:
         return kind
     # Geodesists write h for the ellipsoidal height and H for the other; RAiDER heads the former Hgt_m.
     from_raider = {"id", "hgtm"} <= set(map(squeezed, body.header.cells))
-    if (
+    if not _MSL.search(_words_around(body)) and (
         re.match(r"h(?![A-Za-z])", column.heading)
         or from_raider
         or "ellip" in body.header.grid.file.lower().split("/")[-1]
@@ -134,6 +159,9 @@ def _signed(body: Body, quantity: str) -> Floats:
             if (wrong := (signs == 0) & cells.filled()).any():
                 cause = f"'{cells[int(wrong.argmax())][:20]}' in {body.label(letters)} is no hemisphere"
                 raise body.error(cause, int(wrong.argmax()), f"Write {positive} or {negative}.")
+            if (wrong := (signs > 0) & (angles < 0)).any():
+                cause = f"{body.label(quantity)} is negative where {body.label(letters)} says {positive}"
+                raise body.error(cause, int(wrong.argmax()), "Keep either the sign or the letter.")
             return np.where(signs, np.abs(angles) * signs, angles)
     if in_heading != -1:
         return angles
@@ -148,7 +176,7 @@ def _check_whole(body: Body, quantity: str, degrees: Floats) -> None:
     at = body.columns[quantity].at + 1
     known = {column.at for name, column in body.columns.items() if name not in ("minute", "second")}
     if 0 < at < len(body.block.columns) and at not in known and not (degrees % 1 > 0).any():
-        minutes = as_numbers(body.block.columns[at].sample())
+        minutes = as_numbers(body.block.columns[at].sample)
         if len(minutes) and minutes.min() >= 0 and 0 < minutes.max() < 60:
             cause = f"the minutes of {body.label(quantity)} stand in another column, '{body.heading(at)}'"
             raise body.error(cause, None, f"Join degrees, minutes and seconds in one cell. {_ANGLE_CURE}")

@@ -11,13 +11,15 @@ from tropocert.formats.tables.blocks import BULK_FROM_BYTES, Block, read_block
 from tropocert.formats.tables.columns import MAX_COLUMNS, WANTED, Named, lacking, named_columns
 from tropocert.formats.tables.grid import SPACES, Grid, Row
 from tropocert.formats.tables.header import Header, has_numbers, headers, top_rows
+from tropocert.formats.tables.layouts import WEAK_STATION
 from tropocert.formats.tables.looks import as_delays_m, as_numbers, like_dates
+from tropocert.formats.tables.names import squeezed
 from tropocert.formats.tables.pivot import pivoted
 from tropocert.formats.tables.proposal import no_header
 from tropocert.formats.tables.sheets import grids
 
 HOLDS: dict[Role, str] = {"delay": "zenith delays", "weather": "weather", "stations": "station positions"}
-_MAX_TABLES = 10_000
+_MAX_TABLES, _FEW_ROWS = 10_000, 30
 
 
 @dataclass
@@ -66,7 +68,12 @@ class Search:
 
     def _first_header(self, choices: list[Grid]) -> Header | None:
         for grid in choices:
-            top = top_rows(grid)
+            top = top_rows(grid, _FEW_ROWS)
+            # Most tables show at once that they are plain. Only the others need more rows to be judged by.
+            plain = next(headers(grid, top, self.named), None)
+            if plain and plain.line < grid.first_line + 5 and _is_plain(plain):
+                return plain
+            top = top if len(top) < _FEW_ROWS else top_rows(grid)
             found = (header for header in headers(grid, top, self.named) if header.serves(None))
             first = next(found, None)
             if first and first.roles() == ("stations",) and not first.serves(self.role):
@@ -100,8 +107,9 @@ class Search:
         columns = [
             [cells[at] for cells in rows if at < len(cells)] for at in range(max(map(len, rows), default=0))
         ]
-        timed = len(rows) > 2 and any(map(like_dates, columns[:MAX_COLUMNS]))
-        delays = len(rows) > 2 and any(as_delays_m(as_numbers(cells)) is not None for cells in columns)
+        timed = any(map(like_dates, columns[:MAX_COLUMNS]))
+        numbers = [as_numbers(cells) for cells in columns]
+        delays = any(as_delays_m(one / per_metre) is not None for one in numbers for per_metre in (1, 100))
         # A summary has a row a station, and a series many.
         series = (timed and delays) or (len(rows) > 20 and (timed or delays))
         if alone or (series and self.role != "stations") or (rows and grid.delimiter):
@@ -156,6 +164,12 @@ class Search:
 _ONE_SHEET = "A source reads a single sheet if it sets `sheet`."
 
 
+def _is_plain(header: Header) -> bool:
+    station = header.columns.get("station")
+    named_well = not station or (station.at >= 0 and not WEAK_STATION.search(squeezed(station.heading)))
+    return header.serves(None) and "ztd" in header.columns and named_well and bool(header.cells)
+
+
 def _heading_numbers(grid: Grid, top: list[Row], named: Named) -> Iterator[Header]:
     """Prose has words such as 'time' too, but no rows of numbers under them."""
     for header in headers(grid, top, named):
@@ -195,7 +209,9 @@ def _refuse_unknown_delays(header: Header, top: list[Row]) -> None:
         return
     heading = header.cells[like[0]][:40]
     cause = f"column '{heading}' looks like zenith delays, but its heading is not known"
-    if len(like) > 1 or "zhd" in header.columns:
+    if "zwd" in header.columns and "zhd" not in header.columns:
+        cure = "Name it in `columns`: as ztd if it is the total delay, or as zhd if it is the hydrostatic."
+    elif len(like) > 1 or "zhd" in header.columns:
         cure = "Name the one that is the total delay in `columns`, or head each with its station's code."
     else:
         cure = (

@@ -13,7 +13,7 @@ from tropocert.formats.tables.blocks import Break
 from tropocert.formats.tables.body import Body
 from tropocert.formats.tables.cells import Cells
 from tropocert.formats.tables.grid import is_comment
-from tropocert.formats.tables.looks import CODE, is_code
+from tropocert.formats.tables.looks import CODE, is_code, like_codes
 from tropocert.formats.tables.names import station_code
 from tropocert.formats.tables.statements import Statements
 
@@ -45,6 +45,8 @@ def station_names(document: Document, body: Body, role: Role, tables: list[Body]
         body.notes.append("Each station is taken from the text above its rows.")
     cells = body.column("station").distinct()
     names = Cells([station_code(cell) for cell in cells.texts], cells.codes).distinct()
+    if body.columns["station"].at >= 0 and role != "stations":
+        _check_titles(body, names, tables)
     if names.texts == [""]:
         raise body.error(f"{body.label('station')} is empty", None, "Fill it in, or delete the column.")
     foreign = [cell for cell in cells.texts if not station_code(cell).isascii()][:1]
@@ -67,6 +69,17 @@ def _stated(body: Body) -> list[str]:
                 cause, min(one.row, len(body) - 1), f"{_NAME_IT} If all are of one, set `station`."
             )
     return [names[0] for names in found if names]
+
+
+def _check_titles(body: Body, names: Cells, tables: list[Body]) -> None:
+    """A column of stations with gaps or without codes must not overrule the titles of blocks or sheets."""
+    late = [name for one, said in _breaks(body) if 0 < one.row < len(body) for name in said.values("station")]
+    sheets = {code for one in tables for code in _codes_in(one.header.grid.sheet)}
+    claimed = late + _codes_in(body.header.grid.sheet) * (len(sheets) > 1)
+    absent = [name for name in claimed if not any(station_code(name) in one for one in names.texts)]
+    if absent and ("" in names.texts or len(names.texts) == 1) and (late or not like_codes(names.texts)):
+        cause = f"rows stand under the name {absent[0][:20]}, which {body.label('station')} does not have"
+        raise body.error(cause, None, "Name the station in every row of that column, or delete the column.")
 
 
 def _breaks(body: Body) -> Iterator[tuple[Break, Statements]]:

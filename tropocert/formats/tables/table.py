@@ -1,11 +1,12 @@
 """Tables of delays, weather or stations: delimited text, workbooks, Parquet, MATLAB and netCDF files.
 
 `search` finds each header and `blocks` reads the rows under it. A `Body` gives their columns by quantity, and
-notes which are asked for. `leftovers` then judges all the rest, and `losses` what became of the rows.
+notes which are asked for. `doubts` judges the rest and `leftovers` reports it. `losses` watches the rows.
 """
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -16,7 +17,7 @@ from tropocert.errors import InputError
 from tropocert.formats.averages import mark_means
 from tropocert.formats.base import Document, Reading, ReadOptions, Role, Series, Site
 from tropocert.formats.fields import NO_DELAY, set_aside
-from tropocert.formats.tables import binary, leftovers, losses, measures
+from tropocert.formats.tables import binary, doubts, leftovers, losses, measures
 from tropocert.formats.tables.blocks import Block
 from tropocert.formats.tables.body import Body
 from tropocert.formats.tables.cells import Cells
@@ -32,6 +33,7 @@ from tropocert.formats.weather.rows import add_series
 
 FORMAT = "table"
 ROLES: tuple[Role, ...] = ("delay", "weather", "stations")
+_A_MODEL = re.compile(r"(?i)model|predict|era.?(?:5|interim)|(?:gpt|unb|vmf)\d|saastamoinen")
 
 
 def sniff(head: str, document: Document) -> bool:
@@ -74,7 +76,7 @@ def read(document: Document, role: Role, options: ReadOptions) -> Reading:
         set_aside(reading, "station listed twice", len(reading.sites) - len(set(reading.sites)))
         reading.sites = list(dict.fromkeys(reading.sites))
     elif len(every) > 1:
-        _check_together(reading, every[-1])
+        _check_together(reading, every)
     if role == "delay":
         mark_means(reading, lambda: "\n".join(map(_own_words, every)))
     reading.notes = list(dict.fromkeys(note for body in every for note in body.notes))
@@ -131,7 +133,7 @@ def _add_block(reading: Reading, bodies: list[Body], stations: list[Cells], role
             views.append(_rows(reading, body, names, role, views[0] if views else None))
     free = leftovers.free_columns(bodies)
     if views:
-        leftovers.check_columns(first, free, role, views[0].stations, views[0].time_s)
+        doubts.check_columns(first, free, role, views[0].stations, views[0].time_s)
     reading.columns += leftovers.used(bodies)
     reading.unused += leftovers.unused(bodies, free)
     for rows in views:
@@ -197,8 +199,14 @@ def _add_series(reading: Reading, rows: _Rows, free: list[int]) -> None:
             add_series(reading, station, time_s[own], table[own], site)
 
 
-def _check_together(reading: Reading, last: Body) -> None:
+def _check_together(reading: Reading, tables: list[Body]) -> None:
     """Each sheet or group of columns may be sound alone, and repeat the epochs of another."""
+    file, sheets = tables[0].header.grid.file, {body.header.grid.sheet for body in tables}
+    if (modelled := set(filter(_A_MODEL.search, sheets))) and modelled != sheets and reading.unit:
+        cause = (
+            f"the sheet '{min(modelled)}' seems to hold a model's delays, and '{min(sheets - modelled)}' not"
+        )
+        raise InputError(cause, file, cure="Set `sheet`, in one source for each.")
     parts: dict[tuple[str, Site | None, str], list[tuple[Ints, Floats]]] = defaultdict(list)
     for series in reading.series:
         name, values = next(iter(series.columns.items()))
@@ -210,4 +218,4 @@ def _check_together(reading: Reading, last: Body) -> None:
             cure = (
                 "If they are of several stations, name each. Else keep one, or choose a sheet with `sheet`."
             )
-            raise InputError(cause, last.header.grid.file, cure=cure)
+            raise InputError(cause, file, cure=cure)

@@ -50,6 +50,8 @@ def stated_unit(body: Body, quantity: str) -> str | None:
         return None
     if (unit := squeezed(text)) not in scales:
         cause = f"'{text[:30]}' is not a known unit of {quantity}"
+        if quantity in ("lat", "lon"):
+            raise body.error(cause, None, "Convert the angles to decimal degrees, and head them so.")
         raise body.error(cause, None, f"{_cure(quantity)} Known units: {', '.join(scales)}.")
     if heading and scales.get(squeezed(heading), scales[unit]) != scales[unit]:
         cause = f"the settings give {quantity} in {setting} but {body.label(quantity)} is in {heading}"

@@ -77,7 +77,8 @@ NAMES = {
     "sigma": "sigmaztd ztdsigma sigztd ztdsig ztdstd ztdstddev ztderror ztderr ztduncertainty ztdrms "
     "zenithtotaldelayrandomuncertainty "
     "| sigma σ stddev stdev std rmserror rms formalerror uncertainty standardabweichung 中误差 标准差",
-    "zhd": "zhd trodry zenithhydrostaticdelay hydrostaticdelay hydrodelay drydelay 天顶干延迟 | hydrostatic",
+    "zhd": "zhd zdd trodry zenithhydrostaticdelay hydrostaticdelay hydrodelay drydelay "
+    "天顶干延迟 | hydrostatic",
     "zwd": "zwd trowet zenithwetdelay wetdelay 天顶湿延迟 | wet",
     "flagged": "flagged",
     "lat": "lat latitude latitud breite breitengrad 纬度",
