@@ -75,6 +75,16 @@ def test_both_ways_give_one_result_for_whole_and_damaged_tables(style, parsed, m
     assert None in parsed
 
 
+@pytest.mark.parametrize("code", ["LONG", "MEAN", "SITE"])
+def test_a_station_whose_code_is_a_word(code, parsed, monkeypatch):
+    monkeypatch.setattr(blocks, "BULK_FROM_BYTES", 0)
+    lines = [*table("plain", 200, Random(0)), "AAAA,2021-04-01,,", ""]
+    reading = read("\n".join(lines).replace("AAAA", code))
+    assert [(one.station, len(one.time_s)) for one in reading.series] == [(code, 100), ("BBBB", 100)]
+    assert reading.set_aside == {"no delay value": 1}
+    assert None not in parsed
+
+
 def test_a_large_table_against_pandas():
     lines = table("plain", 9000, Random(1))
     lines[5000] = "BBBB,2021-03-30 08:35:00,NaN,"

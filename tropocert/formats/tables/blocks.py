@@ -248,7 +248,9 @@ def _newlines(data: bytes, start: int, end: int) -> int:
 
 
 def _starts_remark(cell: str) -> bool:
-    return is_comment([cell]) or cell.lower().strip(": ") in _TOTALS or is_statement([cell, "0"])
+    """Of a row that has a time. In capitals, MEAN and LONG may well be stations."""
+    total = cell.lower().strip(": ") in _TOTALS and not (cell.isupper() and len(cell) < 5)
+    return is_comment([cell]) or total or is_statement([cell])
 
 
 def _kinds(header: Header, head: list[Cells], options: ReadOptions) -> list[Kind]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from tropocert.formats.tables.grid import Row
-from tropocert.formats.tables.looks import CODE, STARTS_AS_NUMBER, is_code
+from tropocert.formats.tables.looks import CODE, STARTS_AS_NUMBER, is_code, like_dates
 from tropocert.formats.tables.names import recognise, squeezed
 
 _KEYS = ("station", "time_zone", "year", "lat", "lon", "height")
@@ -72,7 +72,8 @@ def is_statement(cells: Sequence[str]) -> bool:
     key, mark, _ = filled[0].replace("=", ":").partition(":") if filled else ("", "", "")
     if mark:
         return bool(_quantity(key))
-    return len(filled) == 2 and len(key) > 2 and bool(_quantity(key)) and not recognise(filled[1])
+    pair = len(filled) == 2 and len(key) > 2 and bool(_quantity(key))
+    return pair and not recognise(filled[1]) and not like_dates(filled[1:])
 
 
 def statements(rows: Sequence[Row]) -> Statements:
