@@ -32,8 +32,12 @@ def unread_warning(study_file: StudyFile, series: Iterable[str], all_read: Itera
     if study_file.path is None:  # bare data is just what the user named
         return []
     root, study = study_file.root, study_file.study
-    one_file = {posixpath.dirname(name): name for name in series}
-    nearby = set(_in_folders(root, one_file)) | set(_in_sister_folders(root, one_file))
+    one_file = {name.rpartition("/")[0]: name for name in series}
+    # A folder that the study names is read with all below it, and need not be listed again.
+    paths = (path for key in SERIES_KEYS for source in getattr(study, key) for path in source.paths)
+    whole = tuple(f"{path}/" for path in paths if (root / path).is_dir())
+    outside = [folder for folder in one_file if not f"{folder}/".startswith(whole)]
+    nearby = set(_in_folders(root, outside)) | set(_in_sister_folders(root, one_file))
     nearby.difference_update(all_read, [study.screening.decisions])
     ignored = find_files(root, map(study_file.relative, study.inputs.unread), required=False)
     names = sorted(nearby.difference(ignored))
