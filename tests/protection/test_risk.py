@@ -155,3 +155,8 @@ def test_a_short_record_refutes_a_bound_only_beyond_its_reach():
     assert not summary_of([reach_m] * 9).can_refute(0.01, 0.02, fewest=10)
     assert summary_of([reach_m] * 10).can_refute(0.01, 0.02, fewest=10)
     assert summary_of([reach_m + 1e-9]).can_refute(0.01, 0.02, fewest=10)
+
+
+@pytest.mark.parametrize(("sigma_m", "factor"), [(0.04, 0.84), (0.06, 1.10)])
+def test_the_worked_example_of_the_docs(sigma_m, factor):
+    assert from_counts([0.05, 0.30], [999, 1], 0).factor(0.10, sigma_m) == pytest.approx(factor, abs=0.005)
