@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint requir
 # Only what is imported gets compiled, on first use. That must be kept, or every process would repeat it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: example test lint gate reports lock pango
+.PHONY: example test lint gate reports example-report real-report lock pango
 
 example: .venv/installed
 	$(BIN)/tropocert run --out dossier
@@ -19,17 +19,21 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# These two need the real study in ../shared/data.
+# These two need the real data in ../shared/data.
 gate: .venv/installed
-	$(BIN)/tropocert check ../shared/data/study.toml --against reports/real/bounds.json
+	$(BIN)/tropocert check ../shared/data/full.toml --against reports/real/bounds.json
 
-reports: .venv/installed
-	$(BIN)/tropocert run --out build/example
-	$(BIN)/tropocert run ../shared/data/study.toml --out build/real
-	for name in example real; do \
-	  mkdir -p reports/$$name && cp build/$$name/dossier.pdf build/$$name/bounds.json reports/$$name; \
-	done
+real-report: .venv/installed
+	$(BIN)/python scripts/real_study.py
+	$(BIN)/tropocert run build/real-data/real.toml --out build/real
+	cp build/real/dossier.pdf build/real/bounds.json reports/real
 	$(BIN)/python scripts/picture_pages.py
+
+example-report: .venv/installed
+	$(BIN)/tropocert run --out build/example
+	cp build/example/dossier.pdf build/example/bounds.json reports/example
+
+reports: example-report real-report
 
 lock:
 	$(PYTHON) -m venv --clear build/lock
