@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import argparse
 import os
+import shutil
 import statistics
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from unittest import mock
@@ -14,9 +17,24 @@ from benchmarks.timing import Cost, cost_of
 _HERE = Path(__file__).resolve().parents[1]
 
 
-def bare_run(checkout: Path) -> Cost:
-    """With this environment's libraries, and the package of `checkout`."""
-    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, PYTHONPATH=str(checkout)):
+def installed(checkout: Path, scratch: Path) -> Path:
+    """A checkout alone will not do: one whose templates lie outside its package would borrow ours."""
+    source = shutil.copytree(checkout, scratch / "source", ignore=shutil.ignore_patterns(".*", "build"))
+    options = [
+        "--quiet",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+        "--target",
+        str(scratch / "site"),
+    ]
+    subprocess.run([sys.executable, "-m", "pip", "install", *options, str(source)], check=True)
+    return scratch / "site"
+
+
+def bare_run(site: Path) -> Cost:
+    """With this environment's libraries, and the tropocert that lies in `site`."""
+    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, PYTHONPATH=str(site)):
         return cost_of("run", "--no-cache", cwd=Path(folder))
 
 
@@ -28,10 +46,15 @@ def main() -> None:
     if not (arguments.checkout / "tropocert/__init__.py").is_file():
         parser.error(f"{arguments.checkout} holds no tropocert package")
     pairs = []
-    for _ in range(arguments.repeats):
-        earlier, now = bare_run(arguments.checkout.resolve()), bare_run(_HERE)
-        print(f"earlier: {earlier}; this one: {now}", flush=True)
-        pairs.append((earlier, now))
+    with tempfile.TemporaryDirectory() as scratch:
+        sites = (
+            installed(arguments.checkout, Path(scratch, "earlier")),
+            installed(_HERE, Path(scratch, "now")),
+        )
+        for _ in range(arguments.repeats):
+            earlier, now = map(bare_run, sites)
+            print(f"earlier: {earlier}; this one: {now}", flush=True)
+            pairs.append((earlier, now))
     elapsed = statistics.median(now.wall_s / earlier.wall_s for earlier, now in pairs)
     cpu = statistics.median(now.cpu_s / earlier.cpu_s for earlier, now in pairs)
     print(f"median ratio to the earlier release: {elapsed:.2f} in elapsed time, {cpu:.2f} in CPU time")
