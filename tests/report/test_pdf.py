@@ -57,7 +57,8 @@ def test_it_is_pdfa_with_its_results_attached(folder):
 @pytest.mark.requirement("DOS-2")
 def test_the_same_results_give_the_same_bytes_whichever_process_draws(folder, tmp_path):
     again = folders.write_folder(tmp_path / "elsewhere", folders.awkward_results())
-    with open_helper(2, prepare) as helper:
+    with open_helper(2) as helper:
+        helper.submit(prepare).result()
         folders.render_at_fixed_time(again, helper=helper)
     for name in ["dossier.pdf", "dossier.html", "figures/residuals-by-latitude.svg"]:
         assert (again / name).read_bytes() == (folder / name).read_bytes()

@@ -6,8 +6,8 @@ import dataclasses
 import json
 import os
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack
 
@@ -15,6 +15,8 @@ from tropocert.api import readable
 from tropocert.errors import InputError
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from tropocert.results.document import Results
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -52,8 +54,7 @@ def run(
     from tropocert.report.render import require_pango
 
     require_pango()
-    with _rendering(options.get("jobs"), options.get("progress")) as render:
-        return _execute(study, stages, Path(out), render, options)
+    return _execute(study, stages, Path(out), True, options)
 
 
 def analyse(
@@ -64,7 +65,7 @@ def analyse(
     **options: Unpack[Options],
 ) -> Results:
     """As `run` without the dossier. Given `out`, it stores the results there for `report` to render."""
-    return _execute(study, stages, None if out is None else Path(out), None, options)
+    return _execute(study, stages, None if out is None else Path(out), False, options)
 
 
 def report(
@@ -76,14 +77,18 @@ def report(
 ) -> Path:
     """Renders an output folder's stored results again, computing nothing. Returns the PDF's path."""
     from tropocert.output.folder import publishing
+    from tropocert.report.render import render
+    from tropocert.runtime.executors import open_helper
 
     folder = Path(folder)
     names = _stored_files(folder)
-    with publishing(folder, keep_old=True) as draft, _rendering(jobs, progress) as render:
+    with publishing(folder, keep_old=True) as draft, open_helper(jobs) as helper:
         for name in names:
             (draft / name).parent.mkdir(exist_ok=True)
             shutil.copyfile(folder / name, draft / name)
-        render(draft, None if templates is None else Path(templates))
+        render(
+            draft, templates=None if templates is None else Path(templates), helper=helper, progress=progress
+        )
     return folder / "dossier.pdf"
 
 
@@ -117,12 +122,11 @@ def _execute(
     study: StudyOrData,
     stages: Iterable[str] | None,
     out: Path | None,
-    render: Callable[[Path, Path | None], None] | None,
+    with_dossier: bool,
     options: Options,
 ) -> Results:
-    from tropocert.output import manifest
     from tropocert.output.folder import publishing
-    from tropocert.pipeline import pipeline
+    from tropocert.runtime.executors import open_helper
     from tropocert.runtime.workspace import open_workspace
     from tropocert.stages.registry import STAGES, with_needs
     from tropocert.study.argument import open_study
@@ -133,6 +137,16 @@ def _execute(
     study_file = open_study(study, out) if study or not out else None
     with ExitStack() as stack:
         draft = out and stack.enter_context(publishing(out, study_file.own_files() if study_file else ()))
+        helper = stack.enter_context(open_helper(options.get("jobs"))) if with_dossier else None
+        where = options.get("jobs"), options.get("scheduler"), options.get("cache", True)
+        # The workers load their modules while this process loads its own and writes the example.
+        preload = [] if study_file else [f"tropocert.stages.{name}.combine" for name in wanted]
+        workspace = stack.enter_context(
+            open_workspace(*where, _warming(helper, options.get("progress")), preload)
+        )
+        from tropocert.output import manifest
+        from tropocert.pipeline import pipeline
+
         if study_file is None:
             from tropocert.example.writer import write_example
 
@@ -140,15 +154,16 @@ def _execute(
             study_file = open_study(write_example(draft / "example"))
         if options.get("set_aside_broken"):
             study_file = study_file.setting_broken_aside()
-        where = options.get("jobs"), options.get("scheduler"), options.get("cache", True)
-        workspace = stack.enter_context(open_workspace(*where, options.get("progress")))
         found, results = pipeline.analyse(study_file, wanted, workspace)
         if draft:
             manifest.store(draft, found, results)
             _write_stub(draft, results.document)
-            if render:
-                templates = study_file.study.report.templates
-                render(draft, study_file.root / templates if templates else None)
+            if with_dossier:
+                from tropocert.report.render import render
+
+                own = study_file.study.report.templates
+                templates = study_file.root / own if own else None
+                render(draft, templates=templates, helper=helper, progress=options.get("progress"))
     return readable.results(results.document)
 
 
@@ -159,16 +174,20 @@ def _write_stub(folder: Path, document: Results) -> None:
         (folder / STUB_NAME).write_text(decisions_stub(document["screening"]["episodes"]), "utf-8")
 
 
-@contextmanager
-def _rendering(
-    jobs: int | None, progress: Callable[[str, int, int], None] | None
-) -> Iterator[Callable[[Path, Path | None], None]]:
-    """Gives `render(folder, templates)`. The process that will draw the figures gets ready meanwhile."""
-    from tropocert.report.render import prepare, render
-    from tropocert.runtime.executors import open_helper
+def _warming(
+    helper: Executor | None, progress: Callable[[str, int, int], None] | None
+) -> Callable[[str, int, int], None]:
+    """Also readies the process that draws, once the stations are done and leave a core free."""
 
-    with open_helper(jobs, prepare) as helper:
-        yield lambda folder, templates: render(folder, templates=templates, helper=helper, progress=progress)
+    def told(step: str, done: int, total: int) -> None:
+        if helper and (step, done) == ("Combining stations", 0):
+            from tropocert.report.render import prepare
+
+            helper.submit(prepare)
+        if progress:
+            progress(step, done, total)
+
+    return told
 
 
 def _stored_files(folder: Path) -> list[str]:

@@ -35,6 +35,7 @@ from tropocert.errors import InputError
 from tropocert.report import figures as chapters
 from tropocert.report import fonts
 from tropocert.report.figures.style import GREY, INK, LIGHT, SERIES
+from tropocert.report.forms import mended
 from tropocert.report.sheet import Request, Sheet, Size
 from tropocert.report.stored import Stored
 from tropocert.report.ticks import hasten
@@ -125,7 +126,8 @@ def draw(figures: dict[str, Figure]) -> tuple[Sheet, dict[str, str]]:
             hasten(figure)
             pages.savefig(figure)
             svgs[name] = _svg(figure)
-    return Sheet(list(figures), pdf.getvalue(), {"freetype": ft2font.__freetype_version__}), svgs
+    packed = mended(pdf.getvalue()) if figures else b""
+    return Sheet(list(figures), packed, {"freetype": ft2font.__freetype_version__}), svgs
 
 
 def warm_up() -> None:

@@ -1,4 +1,4 @@
-"""Turns the pages that matplotlib writes into form objects that PDF/A accepts."""
+"""Makes the pages that matplotlib writes fit to be form objects in PDF/A."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ _FREE_CODE = 0x0FFF
 _TEXT = re.compile(rb"(?<=\s)BT\s.*?\sET(?=\s)", re.DOTALL)
 
 
-def open_forms(pdf: bytes) -> tuple[pikepdf.Pdf, list[pikepdf.Object]]:
-    """A form for each page. They are valid for as long as the document stays open."""
-    source = pikepdf.open(io.BytesIO(pdf))
+def mended(pdf: bytes) -> bytes:
+    """Each page then has only the resources that it uses."""
+    source, packed = pikepdf.open(io.BytesIO(pdf)), io.BytesIO()
     # All pages share one set of resources.
     fonts = source.pages[0].obj.Resources.get("/Font", pikepdf.Dictionary())
     moved = {name for name, font in fonts.items() if _move_first_glyph(font)}
@@ -22,7 +22,8 @@ def open_forms(pdf: bytes) -> tuple[pikepdf.Pdf, list[pikepdf.Object]]:
         content = _TEXT.sub(lambda text: _recoded(source, text[0], moved), page.obj.Contents.read_bytes())
         page.obj.Contents.write(content)
         page.remove_unreferenced_resources()
-    return source, [page.as_form_xobject() for page in source.pages]
+    source.save(packed, compress_streams=False, stream_decode_level=pikepdf.StreamDecodeLevel.none)
+    return packed.getvalue()
 
 
 def _move_first_glyph(font: pikepdf.Object) -> bool:

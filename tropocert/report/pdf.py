@@ -28,7 +28,6 @@ from tropocert.evidence.seal import SEAL, make_seal
 from tropocert.evidence.software import machine
 from tropocert.report import fonts
 from tropocert.report.floats import floating_figures
-from tropocert.report.forms import open_forms
 from tropocert.report.sheet import FONTS, Manuscript, Sheet
 from tropocert.report.tags import Tags
 
@@ -109,8 +108,8 @@ def write_pdf(
         pdf = files.enter_context(pikepdf.open(io.BytesIO(layout.pdf)))
         forms = {}
         if sheet.names:
-            source, drawn = open_forms(sheet.pdf)
-            files.enter_context(source)
+            source = files.enter_context(pikepdf.open(io.BytesIO(sheet.pdf)))
+            drawn = [page.as_form_xobject() for page in source.pages]
             forms = {name: pdf.copy_foreign(form) for name, form in zip(sheet.names, drawn, strict=True)}
         for number, (page, boxes) in enumerate(zip(pdf.pages, layout.boxes, strict=True)):
             text = layout.tags.with_artifacts(number, page.obj.Contents.read_bytes(), set(boxes))

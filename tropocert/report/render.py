@@ -67,7 +67,6 @@ def render(
 
 def prepare() -> None:
     """Loads matplotlib, the fonts and the templates, in a helper process that has nothing to draw yet."""
-    gc.disable()  # it ends with the run
     from tropocert.report.web_page import warm_up
 
     warm_up()
@@ -85,6 +84,7 @@ def _in_this_process(folder: Path, templates: Path | None) -> Iterator[Any]:
 
 
 def _begin(folder: Path, templates: Path | None) -> Any:
+    gc.disable()  # this process ends with the run
     _under_way[:] = [_web_page(folder, templates)]
     return next(_under_way[0])
 

@@ -6,6 +6,7 @@ import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any, TypeAlias
 
 from tropocert.errors import InputError
@@ -22,8 +23,11 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 @contextmanager
-def open_executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor]:
-    """Linear algebra runs on one thread everywhere, as threads would change the order of its sums."""
+def open_executor(jobs: int | None, scheduler: str | None, preload: Sequence[str] = ()) -> Iterator[Executor]:
+    """Linear algebra runs on one thread everywhere, as threads would change the order of its sums.
+
+    Local workers start with the first tasks, or at once if there are modules to `preload`.
+    """
     import scipy.linalg  # noqa: F401  (it has a library of its own, and the limit reaches only those loaded)
     from threadpoolctl import threadpool_limits
 
@@ -36,14 +40,14 @@ def open_executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor]
         elif jobs == 1:
             yield _in_process
         else:
-            yield from _pool(jobs)
+            yield from _pool(jobs, preload)
 
 
 def _in_process(function: Callable[[Any], Any], arguments: Sequence[Any]) -> Iterator[tuple[int, Any]]:
     return enumerate(map(function, arguments))
 
 
-def _pool(jobs: int | None) -> Iterator[Executor]:
+def _pool(jobs: int | None, preload: Sequence[str]) -> Iterator[Executor]:
     import loky  # unlike multiprocessing, safe in a script that has no __main__ guard
 
     workers = jobs or min(loky.cpu_count(), _MOST_DEFAULT_JOBS)
@@ -63,6 +67,8 @@ def _pool(jobs: int | None) -> Iterator[Executor]:
             raise _killed() from None
 
     try:
+        for _ in range(workers if preload and workers > 1 else 0):
+            pool.submit(_load, preload)
         yield execute
     except BaseException:
         pool.shutdown(kill_workers=True)
@@ -70,12 +76,14 @@ def _pool(jobs: int | None) -> Iterator[Executor]:
     pool.shutdown()
 
 
-@contextmanager
-def open_helper(jobs: int | None, prepare: Callable[[], None]) -> Iterator[futures.Executor | None]:
-    """One process on this machine that keeps its state between calls, or None if there is no core for it.
+def _load(modules: Sequence[str]) -> None:
+    for name in modules:
+        import_module(name)
 
-    It runs `prepare` at once.
-    """
+
+@contextmanager
+def open_helper(jobs: int | None) -> Iterator[futures.Executor | None]:
+    """One local process that keeps its state between calls, or None if there is no core for it."""
     import loky
 
     if (jobs or loky.cpu_count()) < 2:
@@ -83,7 +91,6 @@ def open_helper(jobs: int | None, prepare: Callable[[], None]) -> Iterator[futur
         return
     helper = loky.ProcessPoolExecutor(1, timeout=_IDLE_WORKER_S, initializer=_start_worker, env=_ONE_THREAD)
     try:
-        helper.submit(prepare)
         yield helper
     except futures.BrokenExecutor:
         raise _killed() from None

@@ -85,6 +85,7 @@ def open_workspace(
     scheduler: str | None = None,
     cache: str | os.PathLike[str] | bool = True,
     progress: Progress | None = None,
+    preload: Sequence[str] = (),
 ) -> Iterator[Workspace]:
     """`cache` is a folder, True for the user's own, or False for an empty one that lasts for this run."""
     with ExitStack() as stack:
@@ -100,7 +101,7 @@ def open_workspace(
                 raise InputError("Dask workers pass their results through the cache", cure=cure)
             # No other version of the code will see it, so it needs no hash of this one.
             store = Cache(stack.enter_context(held_folder(Path(tempfile.gettempdir()), _SCRATCH, 0o700)))
-        executor = stack.enter_context(open_executor(jobs, scheduler))
+        executor = stack.enter_context(open_executor(jobs, scheduler, preload))
         yield Workspace(store, executor, progress or (lambda step, done, total: None), not scheduler)
 
 
