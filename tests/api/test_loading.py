@@ -10,6 +10,7 @@ import pandas as pd
 import psutil
 import pytest
 
+from tests.studies import simulated_station, write_study
 from tropocert import api
 from tropocert.api import samples
 
@@ -132,3 +133,11 @@ def test_results_show_briefly_and_stay_dictionaries(small_study, tmp_path, loade
     assert "<td>weather</td>" in api.inspect(small_study.with_name("weather.csv"))._repr_html_()
     del results["checks"]
     assert repr(results) == repr(dict(results)) and results._repr_html_() is None
+
+
+def test_a_study_without_screening_or_weather_has_empty_frames(tmp_path):
+    file = write_study(tmp_path, {"AAAA": simulated_station(days=2)}, "[screening]\nenabled = false\n")
+    study = api.load(file, stages=[], jobs=1)
+    assert study.residuals().kept.all() and study.weather().empty
+    assert study.episodes().query("matters").start.dt.year.empty
+    assert "none" in repr(study.results())

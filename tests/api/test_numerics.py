@@ -70,6 +70,7 @@ def test_the_gev_fit_against_scipy(shape):
     expected_m = stats.genextreme.isf([1 / 25, 1 / 100], -fit.shape, fit.location_m, fit.scale_m)
     assert fit.level_m([25, 100]) == pytest.approx(expected_m)
     low_m, high_m = fit.interval_m(25)
+    assert fit.p_value > 0.05 > api.gev_fit([*maxima_m, *(maxima_m + 0.3)], draws=100).p_value
     assert low_m < stats.genextreme.isf(1 / 25, -shape, 0.18, 0.02) < high_m
 
 
@@ -173,6 +174,7 @@ def levels(azimuth_deg=AZIMUTH_DEG, elevation_deg=ELEVATION_DEG, beta_m=0.1, sig
         (lambda: api.two_step_bound(skewed(0), excess_mass=2), "excess_mass cannot be 2"),
         (lambda: api.gev_fit([0.2] * 9), "too much alike"),
         (lambda: api.gev_fit(skewed(0, 20), draws=100).level_m(0.04), "more than 1"),
+        (lambda: api.gev_fit(skewed(0), draws=50_000).p_value, "too much memory"),
         (lambda: api.integrity_risk(skewed(0), 150, 0.05), "beta_m .*millimetres"),
         (lambda: api.integrity_risk(skewed(0), 0.1, np.nan), "sigma_m is NaN"),
         (levels(sigma_m=-0.1), "sigma_m cannot be"),

@@ -79,7 +79,7 @@ def _table(station: Station, model: str, simulated: bool, as_text: bool) -> Any:
         columns["time"] = columns["time"].cast(pa.timestamp("s", "UTC")).cast(pa.timestamp("us", "UTC"))
 
     def repeated(label: str) -> Any:
-        return pa.repeat(spreadsheet_cell(label) if as_text else label, len(station.kept))
+        return pa.repeat(spreadsheet_cell(label) if as_text else printable(label), len(station.kept))
 
     label = {"data": repeated("SIMULATED")} if simulated else {}
     return pa.table({"station": repeated(station.key), **columns, "model": repeated(model), **label})
