@@ -146,8 +146,10 @@ def _tasks(
     tables = {source.name for source in study.user_model}
     # A plug-in's code is not part of the code version, so its results are never taken from the cache.
     plugged_in = not all(name in tables or is_built_in(name) for name in study.models)
+    # Each plan holds its station's own decisions, so the name of their file decides nothing.
+    unnamed = study.model_copy(update={"screening": study.screening.model_copy(update={"decisions": None})})
     common = key_of(
-        study.model_dump(mode="json", exclude={"title", "report", "grids", *SOURCE_KEYS}),
+        unnamed.model_dump(mode="json", exclude={"title", "report", "grids", *SOURCE_KEYS}),
         [
             (source.label, source.model_dump(mode="json", exclude={"paths", *CREDIT_KEYS}))
             for source in context.sources

@@ -1,0 +1,1 @@
+"""The local page on which an engineer judges the doubtful episodes."""
