@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from tropocert import __version__
-from tropocert.cli import audit, cache, check, console, delay, fetch, init, inspect, lookup, run
+from tropocert.cli import audit, cache, check, console, delay, fetch, init, inspect, lookup, review, run
 from tropocert.errors import InputError
 from tropocert.runtime.process import tune_memory
 
@@ -51,7 +51,7 @@ def _tropocert(
     """
 
 
-for _command in (run.run, init.init, run.report, run.screen, run.residuals):
+for _command in (run.run, init.init, run.report, run.screen, review.review, run.residuals):
     app.command()(_command)
 for _name, (_stage, _help) in _STAGE_COMMANDS.items():
     app.command(_name, help=_help)(run.stage_command(_name.replace("-", "_"), _stage))
