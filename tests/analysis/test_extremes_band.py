@@ -87,7 +87,7 @@ def test_a_year_without_a_season_is_not_fitted_but_its_storm_is_held():
 
 @pytest.mark.requirement("EXT-4")
 def test_too_little_data_has_no_model():
-    with pytest.raises(NoModelError, match="4 of 4 years with data cover every season; a fit needs 5"):
+    with pytest.raises(NoModelError, match="needs 5 years that cover every season, and it has 4"):
         fit_band(daily(*series(4)), BandRules())
     time_s, residual_m = series(6)
     with pytest.raises(NoModelError, match="no spread"):

@@ -39,7 +39,7 @@ def test_every_command_is_a_python_function():
 
     from tropocert.cli.main import app
 
-    commands = get_command(app).commands
+    commands = {name.replace("-", "_") for name in get_command(app).commands} - {"review"}  # a page
     assert len(commands) >= 16
     assert all(name in api.__all__ and callable(getattr(api, name)) for name in commands)
 

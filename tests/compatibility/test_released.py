@@ -46,10 +46,9 @@ def test_the_study_runs_with_its_decisions(release, rerun):
     assert new["inputs"]["rows_used"] == old["inputs"]["rows_used"]
     for before, after in zip(old["screening"]["decisions"], new["screening"]["decisions"], strict=True):
         assert before.items() <= after.items()
-    assert (
-        new["models"]["unb3"]["residuals"]["SIMA"].items()
-        >= old["models"]["unb3"]["residuals"]["SIMA"].items()
-    )
+    before, after = (one["models"]["unb3"]["residuals"]["SIMA"] for one in (old, new))
+    # Another processor sums in another order.
+    assert {key: after[key] for key in before} == pytest.approx(before, abs=1e-14)
 
 
 def test_the_dossier_verifies(release):

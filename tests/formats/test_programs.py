@@ -46,6 +46,7 @@ def test_the_total_delay_and_no_modelled_part(name, count, first, last_m, sigma_
     reading = case(name, **options)
     assert (len(rows(reading)), rows(reading)[0], rows(reading)[-1][2]) == (count, first, last_m)
     others = {key: values[0] for key, values in reading.series[0].columns.items() if key != "ztd_m"}
+    assert (others.pop("gradient_m", None) is not None) is (name == "ginan.dat")
     assert others == pytest.approx({"sigma_m": sigma_m} if sigma_m else {})
 
 

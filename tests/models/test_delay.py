@@ -65,7 +65,7 @@ def test_measured_weather_is_taken_at_the_antenna():
         ({"elevation_deg": 1.5}, "no value at an elevation"),
         ({"elevation_deg": 95}, "elevation cannot be"),
         ({"height_msl_m": 40_000}, "height cannot be"),
-        ({"height_msl_m": float("nan")}, "height cannot be"),
+        ({"height_msl_m": float("nan")}, "height_msl_m is NaN"),
         ({"height_ell_m": 10}, "one height"),
         ({"lat_deg": 153}, "not a place"),
         ({"time": "2023-02-29"}, "not a date"),

@@ -59,7 +59,7 @@ def test_a_bound_that_breaks_the_risk_is_widened_everywhere_and_reported(tmp_pat
 
 
 @pytest.mark.requirement("PRO-12")
-def test_the_recommended_bound_and_its_levels_by_direct_computation(real_results, real_folder):
+def test_the_cheapest_point_and_its_levels_by_direct_computation(real_results, real_folder):
     model = real_results["models"]["unb3"]
     skies = orbit_skies([nominal_gps()], *user_grid(15), 1200, 5)
     projection = project(skies, Budget("dual_frequency_sbas").variance_m2(skies.elevation_deg))

@@ -17,7 +17,6 @@ from tropocert.analysis.extremes_seasonal import (
 )
 from tropocert.analysis.gev import Gev, fit_gev
 from tropocert.arrays import Floats, Ints
-from tropocert.text import counted
 from tropocert.times import DAY_S, year_of
 
 SEASONS = (
@@ -98,10 +97,9 @@ def calendar_years(days: Daily, season_coverage: float) -> Years:
 
 def _require_years(years: Years, rules: BandRules) -> None:
     if len(years.complete) < rules.min_years:
-        with_data = len(years.complete) + len(years.incomplete)
+        having = len(years.complete) or "none"
         raise NoModelError(
-            f"{len(years.complete)} of {counted(with_data, 'year')} with data "
-            f"{'covers' if len(years.complete) == 1 else 'cover'} every season; a fit needs {rules.min_years}"
+            f"a fit needs {rules.min_years} years that cover every season, and it has {having}"
         )
 
 

@@ -17,6 +17,7 @@ from tropocert.evidence.attachments import attached_names
 from tropocert.report.matrix import claims
 from tropocert.report.numbers import FILTERS
 from tropocert.report.outline import Outline
+from tropocert.report.overview import overview
 from tropocert.report.stored import Stored
 
 _OURS = Path(str(resources.files("tropocert.templates")))
@@ -95,6 +96,7 @@ class Composer:
                 "checks": claims(stored.results["checks"], "C"),
                 "findings": claims(stored.results["findings"], "F"),
             },
+            "overview": overview(stored.results),
             "outline": outline,
             "ref": outline.ref,
             "cells": outline.cells,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from html import unescape
@@ -69,6 +69,15 @@ class Work:
 
 
 @dataclass
+class _Appendix:
+    """What one chapter has sent to the back of the dossier."""
+
+    letter: str
+    counts: Counter[str]
+    blocks: list[Markup]
+
+
+@dataclass
 class Outline:
     """Templates know it as `outline`. Users' text is escaped, so it cannot forge the markers left here."""
 
@@ -92,6 +101,9 @@ class Outline:
     _cited: set[str] = field(default_factory=set)
     _names: Counter[str] = field(default_factory=Counter)
     _header: Sequence[str] = ()
+    _chapter: Part | None = None
+    #: By stage. None unless the dossier's template has said that it will print them.
+    _appendices: dict[str, _Appendix] | None = None
 
     def begin(self, stage: str, number: int | None = None) -> str:
         """Names the chapter that follows: its id, and the module of its figures. `number` sets its place."""
@@ -118,9 +130,38 @@ class Outline:
         patterns = (claims,) if isinstance(claims, str) else tuple(claims)
         part = Part(kind, number, f"{kind}-{number.replace('.', '-')}", title, patterns)
         self.parts.append(part)
+        if kind == "chapter":
+            self._chapter = part
         if name:
             self._ids[name] = self._ids[f"{self._stage}/{name}"] = part
         return part
+
+    def gather(self) -> str:
+        """Promises to print `gathered`. A template that does not gets every block in its own chapter."""
+        self._appendices = {}
+        return ""
+
+    def divert(
+        self, title: str, heading: Callable[[str, str], Markup], write: Callable[[], Markup]
+    ) -> Markup:
+        """Writes a block into its chapter's appendix, whose id is the stage's name and "-details"."""
+        name = f"{self._stage}-details"
+        if self._appendices is None:
+            self._ids[name] = self._current_chapter()
+            return write()
+        chapter, head, counts = self._chapter, self._head, self._counts
+        if self._stage not in self._appendices:
+            self._counts = Counter()
+            blocks = [heading(title, name)]
+            self._appendices[self._stage] = _Appendix(self._head, self._counts, blocks)
+        own = self._appendices[self._stage]
+        self._chapter, self._head, self._counts = chapter, own.letter, own.counts
+        own.blocks.append(write())
+        self._head, self._counts = head, counts
+        return Markup()
+
+    def gathered(self) -> list[Markup]:
+        return [Markup().join(one.blocks) for one in (self._appendices or {}).values()]
 
     def part(self, name: str) -> Part | None:
         return self._ids.get(name)
@@ -204,8 +245,7 @@ class Outline:
         return sorted((self._works[key] for key in self._cited), key=lambda work: (work.authors, work.key))
 
     def enter(self, kind: str, text: Markup, subject: str = "") -> str:
-        chapter = next(part for part in reversed(self.parts) if part.kind == "chapter")
-        self.entries.append(Entry(kind, chapter, subject, text))
+        self.entries.append(Entry(kind, self._current_chapter(), subject, text))
         return ""
 
     def linked(self, html: str) -> str:
@@ -218,10 +258,15 @@ class Outline:
                 raise InputError(f"the chapter '{match[1]}' refers to '{name}', which is not rendered")
             kind = _KINDS["appendix" if part.kind == "chapter" and part.in_appendix else part.kind]
             before = html[max(0, match.start() - 40) : match.start()].rstrip()
-            word = kind.capitalize() if before.endswith((".", "<p>")) else kind
+            word = kind.capitalize() if before.endswith((".", ".</b>", "<p>")) else kind
             return f'<a href="#{part.anchor}">{word}\u00a0{part.number}</a>'
 
         return re.sub(r"<!--ref (\S+) (.*?)-->", link, html)
+
+    def _current_chapter(self) -> Part:
+        if self._chapter is None:
+            raise InputError(f"the template of '{self._stage}' must start a chapter first")
+        return self._chapter
 
     def _next_letter(self) -> str:
         taken = sum(part.kind == "chapter" and part.in_appendix for part in self.parts)

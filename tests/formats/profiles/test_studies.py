@@ -54,7 +54,7 @@ def test_cotonou_spans_83_years_but_is_refused_for_too_few_whole_ones(shared, tm
     assert results["inputs"]["rows_set_aside"][NO_TEMPERATURE] > 43_000
     for part in PARTS:
         assert bands(results)[0, part]["bcm_sigma_m"] is None
-        assert "of 13 years with data cover every season; a fit needs 5" in bands(results)[0, part]["reason"]
+        assert "a fit needs 5 years that cover every season" in bands(results)[0, part]["reason"]
 
 
 def test_a_bare_folder_of_wyoming_files_finds_its_own_position(tmp_path):
@@ -78,7 +78,7 @@ def test_gnss_delay_is_split_by_measured_pressure(shared, tmp_path):
         split_by_pressure = true
         """,
     )
-    sigma_m = {part: bands(results)[30, part]["bcm_sigma_m"] for part in PARTS}
+    sigma_m = {part: bands(results)[30, part]["fitted_bcm_sigma_m"] for part in PARTS}
     # This barometer has read 200 hPa, and for hours on end 70 hPa too low.
     assert 0.005 < sigma_m["hydrostatic"] < 0.03 < sigma_m["wet"] < 0.12
     # The same barometer feeds this model, so it cannot test the model's hydrostatic part.

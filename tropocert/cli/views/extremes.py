@@ -17,7 +17,7 @@ def tables(document: Json) -> list[Table]:
         "Band seasonal and constant models (mm)",
         ["Model", "Band", "Years", "Δ₀", "mean σ", "A₁", "A₂", "D₀", "σₙ", "BCM", "Widened", "Gain"],
         [_model_row(name, band) for name, band in bands if band["bsm"]],
-        f"Gain is that of the total's BCM over the MOPS {settings['mops_sigma_m']:g} m.{rejected}"
+        f"Gain is how far the total's BCM lies below the MOPS {settings['mops_sigma_m']:g} m.{rejected}"
         if any(band["bsm"] for _, band in bands)
         else f"No band has a model: a fit needs {settings['min_years']} years that cover every season.",
     )

@@ -18,16 +18,16 @@ _HOLLOW: Json = {"markersize": 6, "markerfacecolor": "none", "markeredgewidth": 
 _LABELS = {"beta_m": "β (m)", "sigma_m": "σ (m)"}
 
 
-def quantiles(stored: Stored) -> Figure:
-    models = _bounded(stored)
+def quantiles(stored: Stored, models: style.Models = None) -> Figure:
+    shown = style.chosen(_bounded(stored), models)
     figure, panels = style.model_panels(
-        stored, list(models), xlabel="Normal quantile z", ylabel="Residual (m)", height_in=_tall(len(models))
+        stored, list(shown), xlabel="Gaussian quantile z", ylabel="Residual (m)", height_in=_tall(len(shown))
     )
     lines = stored.plots["bounds"]
-    edge = 1.06 * max(line["z"][-1] for name in models for line in lines[name].values())
+    edge = 1.06 * max(line["z"][-1] for name in shown for line in lines[name].values())
     z = np.array([-edge, 0, edge])
     for name, axes, _ in panels:
-        overall = models[name]["overall"]
+        overall = shown[name]["overall"]
         beta_m, sigma_m = overall["beta_m"], overall["sigma_m"]
         upper_m = beta_m + sigma_m * z.clip(min=0)
         axes.fill_between(z, -upper_m[::-1], upper_m, color=style.LIGHT, linewidth=0, label="Envelope")
@@ -49,10 +49,10 @@ def quantiles(stored: Stored) -> Figure:
     return figure
 
 
-def by_latitude(stored: Stored) -> Figure:
-    figure, panels = style.panels(2, columns=1, height_in=1.35, xlabel="Latitude", sharey=False)
+def by_latitude(stored: Stored, models: style.Models = None) -> Figure:
+    figure, panels = style.panels(2, height_in=1.5, xlabel="Latitude", sharey=False)
     for axes, (value, label) in zip(panels, _LABELS.items(), strict=True):
-        for name, model in _bounded(stored).items():
+        for name, model in style.chosen(_bounded(stored), models).items():
             look = style.look(stored, name)
             own = [station for station in model["stations"].values() if station[value] is not None]
             crowded = len(own) > _CROWD
@@ -70,7 +70,7 @@ def by_latitude(stored: Stored) -> Figure:
         style.latitude_axis(axes.xaxis)
     south_deg, north_deg = panels[0].get_xlim()
     panels[0].set_xlim(max(south_deg - 2, -92), min(north_deg + 2, 92))
-    keys = _model_keys(stored)
+    keys = _model_keys(stored, models)
     for key in keys:
         key.update(_HOLLOW | {"markersize": 4.2, "linestyle": "solid"})
     style.legend(figure, keys)
@@ -97,19 +97,19 @@ def by_year(stored: Stored) -> Figure | None:
 
 
 def tradeoff(stored: Stored) -> Figure:
-    figure, (axes,) = style.panels(height_in=2.0, xlabel="σ (m)", ylabel="β (m)")
-    published = stored.results["paired_bounds"]["lai2023"]["models"]
+    figure, (axes,) = style.panels(height_in=1.5, xlabel="σ (m)", ylabel="β (m)")
+    of_lai = stored.results["paired_bounds"]["lai2023"]["models"]
     models = _bounded(stored)
     for name, model in models.items():
         look = style.look(stored, name)
         sigma_m, beta_m = ([row[key] for row in model["tradeoff"]] for key in ("sigma_m", "beta_m"))
         axes.plot(sigma_m, beta_m, marker=look.marker, markevery=[-1], markersize=4.5, **look.line)
-        if name in published:
-            theirs = published[name]["sigma_m"], published[name]["beta_m"]
+        if name in of_lai:
+            theirs = of_lai[name]["sigma_m"], of_lai[name]["beta_m"]
             axes.plot(*theirs, **_HOLLOW, **look.points)
     axes.set(xlim=(0, None), ylim=(0, None))
     keys = _model_keys(stored)
-    if published.keys() & models.keys():
+    if of_lai.keys() & models.keys():
         keys.append(
             Line2D(
                 [], [], color=style.INK, linestyle="none", marker="o", label="Lai et al. (2023)", **_HOLLOW
@@ -124,11 +124,11 @@ def _bounded(stored: Stored) -> Json:
 
 
 def _tall(panels: int) -> float:
-    return 2.5 if panels <= 3 else 1.3
+    return 2.0 if panels <= 3 else 1.3
 
 
-def _model_keys(stored: Stored) -> list[Line2D]:
-    looks = {name: style.look(stored, name) for name in _bounded(stored)}
+def _model_keys(stored: Stored, models: style.Models = None) -> list[Line2D]:
+    looks = {name: style.look(stored, name) for name in style.chosen(_bounded(stored), models)}
     return [
         Line2D(
             [],

@@ -34,15 +34,15 @@ _TIMES = {
 }
 
 
-def spectra(stored: Stored) -> Figure:
+def spectra(stored: Stored, models: style.Models = None) -> Figure:
     """The axes are linear in the logarithms, which spares the cost of logarithmic ticks."""
-    models = _having(stored, "gauss_markov")
+    names = list(style.chosen(_having(stored, "gauss_markov"), models))
     figure, panels = style.model_panels(
         stored,
-        list(models),
+        names,
         xlabel="Frequency (Hz)",
         ylabel="Density (m²/Hz)",
-        height_in=2.3 if len(models) <= 3 else 1.3,
+        height_in=1.9 if len(names) <= 3 else 1.3,
     )
     zero_hz = _ZERO_AT / stored.results["dynamics"]["block_s"]
 
@@ -108,14 +108,14 @@ def scan(stored: Stored) -> Figure:
     return figure
 
 
-def autocorrelation(stored: Stored) -> Figure:
-    models = _having(stored, "autocorrelation")
+def autocorrelation(stored: Stored, models: style.Models = None) -> Figure:
+    names = list(style.chosen(_having(stored, "autocorrelation"), models))
     figure, panels = style.model_panels(
         stored,
-        list(models),
+        names,
         xlabel="Lag (h)",
         ylabel="Autocorrelation",
-        height_in=1.4 if len(models) <= 3 else 0.9,
+        height_in=1.2 if len(names) <= 3 else 0.9,
     )
     longest_s = stored.results["dynamics"]["longest_lag_s"]
     for name, axes, _ in panels:
@@ -124,7 +124,7 @@ def autocorrelation(stored: Stored) -> Figure:
             lowest, mean, highest = (np.append(1, line[key]) for key in ("lowest", "mean", "highest"))
             axes.fill_between(lag_h, lowest, highest, color=style.LIGHT, linewidth=0, label="All days")
             axes.plot(lag_h, mean, color=style.INK, linewidth=0.7, linestyle="dotted", label="Mean")
-        found = models[name]["autocorrelation"]
+        found = stored.results["models"][name]["dynamics"]["autocorrelation"]
         _exponential(axes, found["tau_upper_s"], longest_s, "Upper exponential", style.SERIES[0])
         _exponential(
             axes, found["tau_lower_s"], found["lower_holds_to_s"], "Lower exponential", style.SERIES[1]

@@ -161,7 +161,7 @@ def tails(stored: Stored) -> Figure:
             counts = np.bincount(weeks, [row[side] for row in rows], 53)
             season.stairs(sign * counts, 1 + _WEEK_DAYS * np.arange(54), baseline=None, **look.line)
     cutoff_m = stored.results["extreme_values"]["cutoff_m"]
-    gaussian.set(xlabel="Standard normal quantile", ylabel="Residual (m)")
+    gaussian.set(xlabel="Gaussian quantile z", ylabel="Residual (m)")
     season.set(xlabel="Day of the year", ylabel=f"Samples a week beyond ±{cutoff_m:g} m", xlim=(1, 367))
     season.yaxis.set_major_locator(ticker.MaxNLocator(6, integer=True))
     if not passed:

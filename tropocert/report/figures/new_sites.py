@@ -19,7 +19,7 @@ _FURTHEST = 4
 _SUPPORT = {
     "too_short": ("Too short", style.Look(style.GREY, "solid", "o")),
     "supports": ("Supports", style.SERIES[2]),
-    "undecided": ("Undecided", style.SERIES[1]),
+    "undecided": ("Neither", style.SERIES[1]),
     "contradicts": ("Contradicts", style.SERIES[6]),
 }
 

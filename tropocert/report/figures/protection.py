@@ -30,10 +30,14 @@ _LEAST_RATIO = 1e-4
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def risk_curves(stored: Stored) -> Figure:
+def risk_curves(stored: Stored, models: style.Models = None) -> Figure:
     plots, common = stored.plots["protection"], stored.results["protection_levels"]
     figure, panels = style.model_panels(
-        stored, list(plots["models"]), xlabel="ρ (1/m)", ylabel="Risk over the allowed risk"
+        stored,
+        list(style.chosen(plots["models"], models)),
+        xlabel="ρ (1/m)",
+        ylabel="Risk over the allowed risk",
+        height_in=1.5,
     )
     highest = 10.0
     for name, axes, _ in panels:
@@ -127,18 +131,18 @@ def worst_geometry(stored: Stored) -> Figure:
     return figure
 
 
-def availability(stored: Stored) -> Figure | None:
-    common = stored.results["protection_levels"]
-    models = {name: one["availability"] for name, one in stored.plots["protection"]["models"].items()}
-    if not models or not all(models.values()):
+def availability(stored: Stored, models: style.Models = None) -> Figure | None:
+    common, plots = stored.results["protection_levels"], stored.plots["protection"]["models"]
+    lines = {name: one["availability"] for name, one in style.chosen(plots, models).items()}
+    if not lines or not all(lines.values()):
         return None
     figure, panels = style.model_panels(
-        stored, list(models), xlabel="Vertical alert limit (m)", ylabel="Availability (%)"
+        stored, list(lines), xlabel="Vertical alert limit (m)", ylabel="Availability (%)", height_in=1.4
     )
     for name, axes, _ in panels:
-        for bound, shares in models[name]["availability"].items():
+        for bound, shares in lines[name]["availability"].items():
             percent, title = 100 * style.floats(shares), common["bound_titles"][bound]
-            axes.plot(models[name]["alert_limit_m"], percent, label=title, **_BOUND_LINES[bound])
+            axes.plot(lines[name]["alert_limit_m"], percent, label=title, **_BOUND_LINES[bound])
     axes.set_ylim(0, 100)
     style.legend(figure)
     return figure

@@ -9,8 +9,9 @@ from matplotlib.ticker import MaxNLocator
 
 from tropocert.arrays import Floats
 from tropocert.report.figures import style
+from tropocert.report.overview import record_days
 from tropocert.report.stored import Stored
-from tropocert.times import DAY_S, YEAR_DAYS, from_iso
+from tropocert.times import YEAR_DAYS
 
 _BARS_WIDTH_IN = 0.9
 _NAMED_STATIONS = 20
@@ -20,7 +21,7 @@ Extent = tuple[float, float, float, float]
 
 
 def station_map(stored: Stored) -> Figure:
-    return draw_stations(stored, height_in=2.5, detailed=True)
+    return draw_stations(stored, height_in=2.0, detailed=True)
 
 
 def draw_stations(stored: Stored, height_in: float, detailed: bool) -> Figure:
@@ -28,11 +29,7 @@ def draw_stations(stored: Stored, height_in: float, detailed: bool) -> Figure:
     stations = stored.results["stations"]
     lat_deg = style.floats([station["lat_deg"] for station in stations.values()])
     lon_deg = (style.floats([station["lon_deg"] for station in stations.values()]) + 180) % 360 - 180
-    spans_s = [
-        from_iso(station["last_epoch"]) - from_iso(station["first_epoch"]) if station["n"] else 0
-        for station in stations.values()
-    ]
-    years = style.floats(spans_s) / DAY_S / YEAR_DAYS
+    years = style.floats(list(record_days(stored.results).values())) / YEAR_DAYS
 
     figure, (world, bars) = style.panels(2, height_in=height_in, sharex=False, bottom_in=0.34)
     _, bottom, _, height = world.get_position().bounds
@@ -92,8 +89,10 @@ def _name(world: Axes, keys: list[str], lon_deg: Floats, lat_deg: Floats) -> Non
         )
 
 
-def by_latitude(stored: Stored) -> Figure:
-    figure, panels = style.model_panels(stored, xlabel="Latitude", ylabel="Residual (m)")
+def by_latitude(stored: Stored, models: style.Models = None) -> Figure:
+    figure, panels = style.model_panels(
+        stored, models, xlabel="Latitude", ylabel="Residual (m)", height_in=1.35
+    )
     stations = stored.results["stations"]
     crowded = len(stations) > 100
     for name, axes, look in panels:

@@ -18,7 +18,7 @@ from tropocert.times import DAY_S, from_iso, iso_date
 
 _VERDICTS = {
     "kept": ("Kept", "#00795a", "o"),
-    "review": ("Under review", "#c77700", "s"),
+    "review": ("Undecided", "#c77700", "s"),
     "excluded": ("Excluded", style.ALERT, "x"),
 }
 _WEATHER = {"pressure_hpa": "P (hPa)", "temperature_c": "T (°C)", "humidity_pct": "RH (%)"}
@@ -28,13 +28,14 @@ _OTHER_SERIES = {
 }
 _SMALL_COLUMNS = 5
 _MANY_MARKERS = 2000
+_FEW_CROSSES = 20
 #: With a weather record, the delay's and the weather's shares of the width.
 _DELAY_SHARE, _WEATHER_SHARE = 0.61, 0.29
 
 
 def overview(stored: Stored) -> Figure:
     cases = stored.results["screening"]["cases"]
-    figure, (axes,) = style.panels(height_in=1.5, xlabel="Date", ylabel="Largest residual (m)")
+    figure, (axes,) = style.panels(height_in=1.15, xlabel="Date", ylabel="Largest residual (m)")
     for verdict, (label, colour, marker) in _VERDICTS.items():
         if chosen := [case for case in cases if case["verdict"] == verdict]:
             dates = np.array([case["date"] for case in chosen], "M8[D]")
@@ -56,7 +57,7 @@ def overview(stored: Stored) -> Figure:
 def panel(stored: Stored, index: int) -> Figure:
     case = stored.plots["screening"]["panels"][index]
     figure, (axes,) = style.panels(
-        height_in=1.05, xlabel="Date (UTC)", ylabel="Zenith delay (m)", bottom_in=0.34
+        height_in=0.92, xlabel="Date (UTC)", ylabel="Zenith delay (m)", bottom_in=0.34
     )
     _days(axes, case, labels=1)
     model = stored.titles.get(case["drawn_model"], case["drawn_model"].upper())
@@ -68,8 +69,9 @@ def panel(stored: Stored, index: int) -> Figure:
     return figure
 
 
-def small_panels(stored: Stored, first: int, count: int) -> Figure:
-    cases = stored.plots["screening"]["small_panels"][first : first + count]
+def small_panels(stored: Stored, first: int, count: int, model: str | None = None) -> Figure:
+    every = stored.plots["screening"]["small_panels"]
+    cases = [case for case in every if model in (None, case["drawn_model"])][first : first + count]
     figure, grid = style.panels(
         len(cases),
         columns=_SMALL_COLUMNS,
@@ -78,12 +80,20 @@ def small_panels(stored: Stored, first: int, count: int) -> Figure:
         sharex=False,
         sharey=False,
         left_in=0.32,
-        bottom_in=0.06,
+        bottom_in=0.2,
     )
     for axes, case in zip(grid, cases, strict=True):
-        _days(axes, case, labels=0)
+        _days(axes, case, labels=2, date_from=8)
         names = {"second_products": "Second product", "neighbours": "Neighbour"}
-        _delays(axes, case, {"reference": "Zenith delay (m)", "model": "Model", **names})
+        _delays(
+            axes,
+            case,
+            {
+                "reference": "Zenith delay (m)",
+                "model": stored.titles[model][:20] if model else "Model",
+                **names,
+            },
+        )
         low_m, high_m = axes.get_ylim()
         ticks_m = sorted({math.ceil(low_m * 100) / 100, math.floor(high_m * 100) / 100})
         axes.set_yticks(ticks_m, [f"{tick_m:.2f}" for tick_m in ticks_m])
@@ -98,7 +108,10 @@ def _delays(axes: Axes, case: Json, labels: dict[str, str]) -> None:
     _line(axes, lines["reference"], color=style.INK, label=labels["reference"], linewidth=0.9, zorder=4)
     if excluded := lines.get("excluded"):
         hours, values = style.floats(excluded["hours"]), style.floats(excluded["values"])
-        axes.plot(hours, values, "x", color=style.ALERT, markersize=2.5, mew=0.5, label="Excluded", zorder=5)
+        size = 4.5 if len(hours) < _FEW_CROSSES else 2.5
+        axes.plot(
+            hours, values, "x", color=style.ALERT, markersize=size, mew=size / 5, label="Excluded", zorder=5
+        )
     for kind, (looks, dash) in _OTHER_SERIES.items():
         for (name, line), look in zip(lines[kind].items(), cycle(looks[:1] if kind in labels else looks)):
             _line(axes, line, color=look.colour, label=labels.get(kind, name[:30]), linestyle=dash)
@@ -127,13 +140,15 @@ def _weather(figure: Figure, delay: Axes, case: Json) -> None:
             style.no_data(axes, "Not recorded")
 
 
-def _days(axes: Axes, case: Json, labels: int) -> None:
-    """Shades the day, and dates every `labels`-th midnight."""
+def _days(axes: Axes, case: Json, labels: int, date_from: int = 5) -> None:
+    """Shades the day, and labels every `labels`-th midnight with its ISO date from that character on."""
     around, start_s = case["lines"]["days_around"], from_iso(case["date"])
     days = range(-around, around + 1, labels) if labels else range(0)
-    axes.set_xticks([24 * day for day in days], [iso_date(start_s + day * DAY_S)[5:] for day in days])
+    axes.set_xticks([24 * day for day in days], [iso_date(start_s + day * DAY_S)[date_from:] for day in days])
     axes.set_xlim(-24 * around, 24 * (around + 1))
-    axes.axvspan(0, 24, color=_VERDICTS[case["verdict"]][1], alpha=0.1, linewidth=0)
+    # Red would say that the whole day went.
+    partly = 0 < case.get("rows_excluded", 0) < case.get("rows", 0)
+    axes.axvspan(0, 24, color=style.GREY if partly else _VERDICTS[case["verdict"]][1], alpha=0.1, linewidth=0)
 
 
 def _line(axes: Axes, line: Json | None, **look: Any) -> None:

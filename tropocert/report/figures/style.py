@@ -16,7 +16,7 @@ from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
-from tropocert.arrays import Floats
+from tropocert.arrays import Floats, Json
 from tropocert.report.stored import Stored
 
 #: The width of the text on an A4 page.
@@ -30,6 +30,8 @@ SEQUENTIAL = "cividis"
 _LEGEND_ROW_IN = 0.17
 _LEGEND_CHARACTERS = 128
 _COAST_POINTS = 4000
+#: The names of the models that a figure is to show. None stands for all.
+Models = Sequence[str] | None
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,10 @@ def look(stored: Stored, name: str) -> Look:
     others = iter(model for model in models if model not in _USUAL_MODELS)
     order = [usual if usual in models else next(others, None) for usual in _USUAL_MODELS] + list(others)
     return SERIES[order.index(name) % len(SERIES)]
+
+
+def chosen(by_model: Json, models: Models) -> Json:
+    return {name: one for name, one in by_model.items() if models is None or name in models}
 
 
 def floats(values: Sequence[Any]) -> Floats:
@@ -120,7 +126,7 @@ def panels(
 
 
 def model_panels(
-    stored: Stored, models: Sequence[str] | None = None, **options: Any
+    stored: Stored, models: Models = None, **options: Any
 ) -> tuple[Figure, list[tuple[str, Axes, Look]]]:
     """One titled panel for each of `models`, or for every model. The options are those of `panels`."""
     names = list(stored.results["models"] if models is None else models)

@@ -124,7 +124,7 @@ def _what(found: Contact) -> str:
 
 def _parameters(process: Process) -> str:
     if isinstance(process, SecondOrder):
-        return f"K = {process.gain:g}, τ = {process.tau_s:,.10g} s"
+        return f"gain {process.gain:g}, τ = {process.tau_s:,.10g} s"
     if isinstance(process, GaussMarkov):
         return f"σ = {process.sigma_m:g} m, τ = {process.tau_s:,.10g} s"
     return f"{_parameters(process.slow)}, and {_parameters(process.fast)}"

@@ -83,7 +83,9 @@ def tail_finding(model: str, tail: Tail) -> Check:
         f"supported by {count['supports']:,} of {counted(len(long), 'record')} of {FEWEST_YEARS:g} years or "
         f"more; contradicted by {count['contradicts'] or 'none'}"
     )
-    margin_m = None if worst["greatest_upper_m"] is None else tail["reach_m"] - worst["greatest_upper_m"]
+    # Where the thresholds disagree, the furthest limit can be tens of metres and is no margin.
+    upper_m = None if verdict == "insufficient_data" else worst["greatest_upper_m"]
+    margin_m = None if upper_m is None else tail["reach_m"] - upper_m
     return Check(*heading, value, verdict, margin=margin_m, model=model, station=worst["station"])
 
 

@@ -70,7 +70,7 @@ def trial_findings(model: str, trials: Sequence[SiteTrial], settings: NewSitesSe
     criterion = f"no more misses than a coverage of {100 * settings.coverage:g} % explains"
     findings = []
     for unit, group in (("site", trials[:1]), ("region", trials[1:])):
-        claim = f"A bound for new sites made without a {unit} holds that {unit}"
+        claim = f"A bound for new sites made without a {unit} reaches its coverage there"
         heading = f"{model}.new_sites.leave_one_{unit}_out", "new_sites", claim, criterion
         if not (tried := [one for one in group if one["worst_ratio"]]):
             value = f"no trial: {FEWEST_SITES} sites must remain, and reach as low as those left out"
@@ -85,7 +85,8 @@ def trial_findings(model: str, trials: Sequence[SiteTrial], settings: NewSitesSe
         )
         levels = settings.coverage, settings.confidence
         failed = any(too_many_misses(len(one["missed"]), one["tested"], *levels) for one in tried)
-        margin = 1 / (worst["worst_ratio"] or 1.0)
+        # The worst site's margin says nothing of a verdict that allows its miss.
+        margin = None if missed and not failed else 1 / (worst["worst_ratio"] or 1.0)
         findings.append(
             Check(*heading, value, "fail" if failed else "pass", margin, "factor", model, worst["station"])
         )

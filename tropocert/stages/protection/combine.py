@@ -35,15 +35,15 @@ from tropocert.stages.protection.summary import summarise
 from tropocert.times import YEAR_DAYS, iso
 
 _TITLES = {
-    "overall": "This study's bound",
+    "overall": "Overall bound",
     "new_sites": "For new sites, at sea level",
     "worst_day": "Covering every day",
-    "recommended": "Best on the trade-off curve",
+    "recommended": "Cheapest on the trade-off curve",
     "widest_bcm": "Widest band constant model",
     "lai2023": "Lai et al. (2023)",
     "mops": "MOPS σ, correlated",
     "mops_equation": "MOPS equation",
-    "unscreened": "This study's, before screening",
+    "unscreened": "Overall, on unscreened data",
 }
 #: Other people's bounds, whose verdicts are findings.
 _JUDGED = {"lai2023": "Lai's bound", "mops": "The MOPS σ as an error common to all satellites"}

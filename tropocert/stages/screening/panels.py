@@ -5,10 +5,13 @@ from __future__ import annotations
 from itertools import chain
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
+
 from tropocert.arrays import Json
 from tropocert.results.bounds import Group, Overall
 from tropocert.results.screening import BoundDay, CaseRecord, EpisodeRecord, Screening, Setting
 from tropocert.screening.ledger import DayEntry, DayLedger
+from tropocert.screening.observed import between
 from tropocert.screening.panel import Window, panel_lines
 from tropocert.stages.base import Network, Published
 from tropocert.stages.screening.records import case_record
@@ -43,17 +46,17 @@ def panels(network: Network, screening: Screening, published: Published) -> tupl
     drawn = network.revisit(draw_days, by_station)
     filled = {}
     for day in days:
-        case, lines = drawn[day[0]][day[1]]
+        case, drawing = drawn[day[0]][day[1]]
         shown = {**cases[day]} if day in cases else {k: v for k, v in case.items() if k not in _LEDGER}
         cases.setdefault(day, case)
-        filled[day] = {**shown, "sets": setting.get(day, []), "drawn_model": models[day], "lines": lines}
+        filled[day] = {**shown, "sets": setting.get(day, []), "drawn_model": models[day], **drawing}
     plots = {name: [filled[day] for day in sorted(some)] for name, some in chosen.items()}
     bound_days = [_bound_day(day, sets, cases.get(day)) for day, sets in setting.items()]
     return plots, len(full) + len(small) - len(days), bound_days
 
 
 def draw_days(station: Station, study: Study, models: dict[str, str]) -> dict[str, tuple[CaseRecord, Json]]:
-    """By date, the day as the rules see it and its panel's lines. `models` names the model to draw."""
+    """By date, the day as the rules see it and what its panel draws. `models` names the model to draw."""
     screen = screen_of(station, study)
     excluded = DayLedger(screen, station.decisions).excluded
     residuals = {
@@ -66,7 +69,11 @@ def draw_days(station: Station, study: Study, models: dict[str, str]) -> dict[st
         case, rows = screen.case(day), screen.observed.rows(day)
         entry = DayEntry(case, case.verdict, rows.stop - rows.start, 0, ())
         lines = panel_lines(screen, excluded, Window(day), *residuals[model])
-        drawn[date] = case_record(station.key, entry), lines
+        time_s, residual_m = residuals[model]
+        own_m = residual_m[between(time_s, day * DAY_S, (day + 1) * DAY_S)]
+        own_m = own_m[np.isfinite(own_m)]
+        largest_m = float(own_m[np.abs(own_m).argmax()]) if len(own_m) else None
+        drawn[date] = case_record(station.key, entry), {"lines": lines, "drawn_residual_m": largest_m}
     return drawn
 
 

@@ -20,7 +20,7 @@ class ProtectionSettings(Section):
 
     budget: BudgetName = Field(
         "dual_frequency_sbas",
-        description="The error budget for the recommended bound and the main tables: troposphere_only, "
+        description="The error budget for the cheapest point and the main tables: troposphere_only, "
         "l1_sbas, dual_frequency_sbas, araim or custom.",
     )
     udre_index: int = Field(5, ge=0, le=13, description="The broadcast UDRE index of both SBAS budgets.")
