@@ -11,7 +11,7 @@ from PIL import Image, ImageOps
 ROOT = Path(__file__).resolve().parents[1]
 _DOSSIER = ROOT / "reports/real/dossier.pdf"
 #: Each is printed first on the page to show.
-_MARKS = ("Recommended bounds", "Weather (points to a fault)", "Each station's quantile plot")
+_MARKS = ("The bound to use", "where the bound for new sites is claimed", "Weather (ordinary)")
 
 
 def page(number: int) -> Image.Image:

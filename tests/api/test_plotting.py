@@ -18,7 +18,7 @@ def test_every_figure_of_the_dossier_is_listed_and_drawn(example_folder, caplog)
     gallery = Gallery(example_folder)
     captions = gallery.captions()
     drawn = [path.stem for path in (example_folder / "figures").glob("*.svg")]
-    listed = [name.replace(".", "-") for name in captions]
+    listed = [name.replace(".", "-").replace("_", "-") for name in captions]
     assert all(any(stem.startswith(name) for name in listed) for stem in drawn)
     assert set(listed) <= set(drawn) and all(captions.values())
     with caplog.at_level(logging.WARNING):
@@ -47,7 +47,7 @@ def test_what_cannot_be_drawn_is_not_listed_and_is_refused(loaded, tmp_path):
     assert not {"bounds.by_year", "extremes.tails"} & set(api.figures(loaded))
     for source, name, arguments, words in [
         (loaded, "bounds.quantile", {}, "Did you mean 'bounds.quantiles'"),
-        (loaded, "bounds.by_year", {}, "nothing to show"),
+        (loaded, "bounds.by_year", {}, "needs its stage, and data to show"),
         (loaded, "bounds.quantiles", {"model": "unb3"}, "no argument 'model'"),
         (loaded, "screening.panel", {"index": 99}, "The dossier draws it with"),
         (loaded.results(), "bounds.quantiles", {}, "folder"),

@@ -13,6 +13,8 @@ import pytest
 from tests.compatibility.surface import surface
 from tests.studies import tropocert
 from tropocert import api
+from tropocert.report.composing import Composer
+from tropocert.report.stored import Stored
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.txt"))
 
@@ -65,6 +67,16 @@ def test_the_stored_results_render(release, tmp_path):
 def test_the_released_templates_render_new_results(rerun, old_templates, tmp_path):
     folder = shutil.copytree(rerun, tmp_path / "output")
     assert api.verify(api.report(folder, templates=old_templates, jobs=1)).ok
+
+
+def test_each_released_template_serves_alone_beside_the_new_ones(example_folder, old_templates, tmp_path):
+    stored = Stored(example_folder)
+    names = [path.relative_to(old_templates) for path in old_templates.rglob("*.j2")]
+    assert len(names) > 15
+    for number, name in enumerate(names):
+        (tmp_path / str(number) / name).parent.mkdir(parents=True)
+        shutil.copy(old_templates / name, tmp_path / str(number) / name)
+        assert "Sign-off" in Composer(stored, tmp_path / str(number)).compose()[0]
 
 
 def test_old_and_new_results_compare(release, rerun):

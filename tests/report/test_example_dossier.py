@@ -32,6 +32,14 @@ def test_every_page_says_simulated_and_page_one_has_the_bounds(example_folder):
 def test_every_claim_leads_to_a_section_and_every_exhibit_to_its_data(example_folder):
     html = (example_folder / "dossier.html").read_text("utf-8")
     results = json.loads((example_folder / "results.json").read_bytes())
-    assert html.count('class="page" href="#section-') == len(results["checks"]) + len(results["findings"])
+    links = html.partition("table matrix")[2].count('class="page" href="#section-')
+    assert links == len(results["checks"]) + len(results["findings"])
     exhibits = re.findall(r'<figure id="|<div class="table ', html)
     assert html.partition("<main>")[2].count('class="source">Data: ') == len(exhibits) > 50
+
+
+@pytest.mark.requirement("DOS-14")
+def test_the_argument_is_short_and_the_whole_has_at_most_55_pages(example_folder):
+    pages = folders.pages(example_folder / "dossier.pdf")
+    signed = next(number for number, text in enumerate(pages, 1) if "Independently checked by" in text)
+    assert signed <= 22 and len(pages) <= 55

@@ -33,7 +33,17 @@ def test_appendices_have_letters_and_may_hold_a_chapters_evidence(tmp_path):
     {{ section("Rows", claims="m0.*") }}
     {% call(n) table("T", ["A"], [1], "stations", id="rows") %}{{ cells(n) }}{% endcall %}"""
     html = composed(tmp_path, chapter=chapter)
-    assert "See appendix B and Table B.1" in words(html)
-    assert "Appendix B Long B.1 Rows" in words(html)
-    assert 'class="page" href="#section-B-1"' in html
+    assert "See appendix C and Table C.1" in words(html)  # the inputs' is the first
+    assert "Appendix C Long C.1 Rows" in words(html)
+    assert 'class="page" href="#section-C-1"' in html
     assert 'id="chapter-4"' in html and 'id="chapter-5"' in html
+
+
+@pytest.mark.requirement("DOS-14")
+def test_blocks_sent_to_an_appendix_gather_after_the_sign_off(tmp_path):
+    chapter = """{{ chapter("Mine") }}<p>See {{ ref("residuals-details") }}.</p>
+    {% call in_appendix("More") %}{{ section("Early") }}{% endcall %}{{ section("Argument") }}
+    {% call in_appendix("More") %}{{ section("Late") }}{% endcall %}"""
+    text = words(composed(tmp_path, chapter=chapter).partition("<main>")[2])
+    assert "Mine See appendix B . 3.1 Argument" in text
+    assert text.index("Sign-off") < text.index("Appendix B More B.1 Early B.2 Late")

@@ -51,7 +51,7 @@ def test_it_is_pdfa_with_its_results_attached(folder):
     ]
     assert set(attached) == {*names, "seal.json"}
     assert all(attached[name] == (folder / name).read_bytes() for name in names)
-    assert bookmarks[:4] == ["Summary", "Contents", "1 Compliance matrix", "2 Inputs"]
+    assert bookmarks[:4] == ["Summary", "Contents", "1 Checks and findings", "2 Inputs"]
 
 
 @pytest.mark.requirement("DOS-2")
