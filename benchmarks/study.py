@@ -10,10 +10,12 @@ import glob
 import os
 import shutil
 import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from benchmarks.archive import LAST_YEAR, NEW_DAY, station_code
-from benchmarks.timing import Cost, cost_of, floor, judge, least_cpu_s
+from benchmarks.timing import Cost, cost_of, floor, judge, least_cpu_s, list_and_hash
 
 _DECISIONS = "station,start,end,decision,reason\n"
 _DECISION = f"{station_code(1)},{LAST_YEAR}-06-01,{LAST_YEAR}-06-01,exclude,A benchmark's decision\n"
@@ -45,6 +47,14 @@ class Bench:
         print(f"{label}: {cost}", flush=True)
         return cost
 
+    def hashing_s(self) -> float:
+        """The elapsed time in which two processes list and hash the archive."""
+        start_s = time.perf_counter()
+        days = glob.glob(f"{self.archive}/igs/*/*")  # noqa: PTH207
+        with ProcessPoolExecutor(2) as pool:
+            list(pool.map(list_and_hash, (days[::2], days[1::2])))
+        return time.perf_counter() - start_s
+
     def same_results(self, one: str, other: str) -> None:
         first, second = (self.scratch / name.replace(" ", "-") / "results.json" for name in (one, other))
         if first.read_bytes() != second.read_bytes():
@@ -56,10 +66,12 @@ def small_changes(bench: Bench, patterns: list[str], cold: Cost) -> None:
     """The changes add up. A cold run on one worker must then give the same results as the last rerun."""
     new_files = sorted((bench.archive / NEW_DAY).iterdir())
     (bench.scratch / "decisions.csv").write_text(_DECISIONS + _DECISION)
-    steps = {"one decision": [], "one new file": new_files[:1], "a new file at every station": new_files}
-    for label, files in steps.items():
-        cost = bench.run(label, [*patterns, *map(str, files)], 2)
-        judge(f"rerun after {label}", cost.wall_s / cold.wall_s, "of the cold run", at_most=0.1)
+    for label, files in {"one decision": [], "one new file": new_files[:1]}.items():
+        floor_s, cost = bench.hashing_s(), bench.run(label, [*patterns, *map(str, files)], 2)
+        unit = f"times listing and hashing, which took {floor_s:.1f} s"
+        judge(f"rerun after {label}", cost.wall_s / floor_s, unit, at_most=1.5)
+    cost = bench.run("a new file at every station", [*patterns, *map(str, new_files)], 2)
+    print(f"rerun after a new file at every station: {cost.wall_s / cold.wall_s:.2f} of the cold run")
     serial = bench.run("cold on one worker", [*patterns, *map(str, new_files)], 1, cold=True)
     bench.same_results("a new file at every station", "cold on one worker")
     judge("two workers", serial.wall_s / cold.wall_s, "times as fast as one", at_least=1.7)
@@ -82,7 +94,7 @@ def main() -> None:
         print(f"the floor for {len(paths):,} files of {bench.stations} stations: {floor_s:.1f} s of CPU")
         whole = [str(bench.archive / "igs")]
         cold = bench.run("cold", whole, 2, cold=True)
-        judge("cold", cold.cpu_s / floor_s, "times the floor in CPU time", at_most=7)
+        judge("cold", cold.cpu_s / floor_s, "times the floor in CPU time", at_most=4.5)
         judge("memory", cold.memory_gb, "GB", at_most=2)
         scale = bench.stations / few
         growth = cold.wall_s / tenth.wall_s

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import hashlib
+import os
 import subprocess
 import sys
 import time
@@ -35,6 +36,14 @@ def floor(paths: Iterable[str]) -> None:
             data = file.read()
         hashlib.sha256(data).digest()
         gzip.decompress(data)
+
+
+def list_and_hash(folders: Iterable[str]) -> None:
+    """What any run that trusts no file's date must do."""
+    for folder in folders:
+        for entry in os.scandir(folder):
+            with open(entry.path, "rb") as file:  # noqa: PTH123
+                hashlib.sha256(file.read()).digest()
 
 
 def least_cpu_s(work: Callable[[], object], repeats: int) -> float:
