@@ -32,8 +32,9 @@ def test_every_page_says_simulated_and_page_one_has_the_bounds(example_folder):
 def test_every_claim_leads_to_a_section_and_every_exhibit_to_its_data(example_folder):
     html = (example_folder / "dossier.html").read_text("utf-8")
     results = json.loads((example_folder / "results.json").read_bytes())
-    links = html.partition("table matrix")[2].count('class="page" href="#section-')
-    assert links == len(results["checks"]) + len(results["findings"])
+    matrix = html.partition("table matrix")[2]
+    assert len(re.findall(r">[CF]\d+\.\d+<", matrix)) == len(results["checks"]) + len(results["findings"])
+    assert html.count('class="page" href="#section-') == matrix.count('<tr class="claim">') > 20
     exhibits = re.findall(r'<figure id="|<div class="table ', html)
     assert html.partition("<main>")[2].count('class="source">Data: ') == len(exhibits) > 50
 

@@ -41,7 +41,7 @@ def test_appendices_have_letters_and_may_hold_a_chapters_evidence(tmp_path):
 
 @pytest.mark.requirement("DOS-14")
 def test_blocks_sent_to_an_appendix_gather_after_the_sign_off(tmp_path):
-    chapter = """{{ chapter("Mine") }}<p>See {{ ref("residuals-details") }}.</p>
+    chapter = """<p>See {{ ref("residuals-details") }}.</p>
     {% call in_appendix("More") %}{{ section("Early") }}{% endcall %}{{ section("Argument") }}
     {% call in_appendix("More") %}{{ section("Late") }}{% endcall %}"""
     text = words(composed(tmp_path, chapter=chapter).partition("<main>")[2])

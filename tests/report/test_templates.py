@@ -54,8 +54,8 @@ def test_the_matrix_holds_every_claim_and_leads_to_its_section(tmp_path):
     assert "– ? Lacks data" in text
     assert "−3.01 dB ✕ Adverse" in text
     assert "Fail: a published bound does not hold" in text
-    targets = re.findall(r'class="page" href="#([^"]*)"', html.partition("table matrix")[2])
-    assert targets == ["chapter-3", "section-3-2", "chapter-3", "chapter-3"]
+    targets = re.findall(r'class="page" href="#([^"]*)"', html)
+    assert targets == ["section-3-2", "chapter-3"]  # a claim leads to the evidence of its failure
 
 
 @pytest.mark.requirement("DOS-10")

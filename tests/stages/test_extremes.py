@@ -84,7 +84,7 @@ def test_a_long_band_is_published_and_a_short_one_is_refused(network):
         assert 0 <= published["bcm_sigma_m"] - sigma_m.max() < 1.1e-4
     short = bands["20°S–10°S total"]
     assert (short["bcm_sigma_m"], short["bsm"]) == (None, None)
-    assert "0 of 1 year" in short["reason"]
+    assert "and it has none" in short["reason"]
     assert any("7 complete years" in warning for warning in results["warnings"])
     modelled, refused, _ = tables(results)
     assert f"{1000 * published['bcm_sigma_m']:.1f}" in modelled.rows[0]

@@ -214,5 +214,7 @@ def _minimise(values: Floats, parameters: Floats, limits: tuple[float, float]) -
             pending, step = pending[~better], step[:, ~better] / 2
             if not len(pending):
                 break
+        else:
+            active = np.setdiff1d(active, pending)  # they have not moved, and never would
     parameters[2] = np.clip(parameters[2], *limits)
     return parameters, converged

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
     from tropocert.results.document import Results
 
+#: The last so many stages are combined in this process alone.
+_SERIAL_STAGES = 3
+
 PathLike: TypeAlias = str | os.PathLike[str]
 #: A study file, or data files and folders.
 StudyOrData: TypeAlias = PathLike | Sequence[PathLike]
@@ -177,10 +180,10 @@ def _write_stub(folder: Path, document: Results) -> None:
 def _warming(
     helper: Executor | None, progress: Callable[[str, int, int], None] | None
 ) -> Callable[[str, int, int], None]:
-    """Also readies the process that draws, once the stations are done and leave a core free."""
+    """Also readies the process that draws, once the workers are done and leave a core free."""
 
     def told(step: str, done: int, total: int) -> None:
-        if helper and (step, done) == ("Combining stations", 0):
+        if helper and step == "Combining stations" and done == max(total - _SERIAL_STAGES, 0):
             from tropocert.report.render import prepare
 
             helper.submit(prepare)

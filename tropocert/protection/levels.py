@@ -105,11 +105,30 @@ def least_squares(skies: Skies, weight: Floats) -> tuple[Mask, Floats, Floats]:
     scale = diagonal.mean(axis=1)
     # A constellation with no satellite in view leaves its clock out of the problem.
     diagonal[:, 3:] += (diagonal[:, 3:] == 0) * scale[:, None]
-    solved = np.linalg.det(normal) > _LEAST_DETERMINANT * scale ** normal.shape[1]
+    covariance, determinant = _inverted(normal)
+    solved = determinant > _LEAST_DETERMINANT * scale ** normal.shape[1]
     if not solved.all():
-        normal, weighted = normal[solved], weighted[solved]
-    covariance = np.linalg.inv(normal).astype(float, copy=False)
+        covariance, weighted = covariance[solved], weighted[solved]
     return solved, covariance, covariance[:, :3] @ weighted
+
+
+def _inverted(normal: Floats) -> tuple[Floats, Floats]:
+    """Inverses and determinants, by Gauss-Jordan on all at once, as LAPACK is slow on tiny matrices.
+
+    A positive definite matrix needs no pivoting. Any other gets a determinant of zero or NaN.
+    """
+    work, determinant = normal.transpose(1, 2, 0).copy(), np.ones(len(normal))
+    with np.errstate(all="ignore"):
+        for index, row in enumerate(work):
+            pivot = row[index].copy()
+            determinant *= np.maximum(pivot, 0.0)
+            row[index] = 1
+            row /= pivot
+            for other in (*work[:index], *work[index + 1 :]):
+                share = other[index].copy()
+                other[index] = 0
+                other -= share * row
+    return np.ascontiguousarray(work.transpose(2, 0, 1)), determinant
 
 
 def _major_m(east_m2: Floats, north_m2: Floats, cross_m2: Floats) -> Floats:

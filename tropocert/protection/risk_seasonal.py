@@ -31,6 +31,7 @@ _TOUCH = np.append(np.tile(np.sqrt(_NODES[:-1] * _NODES[1:]), 2), 1e30)
 _LARGEST_SIGMA = 20.0
 #: The model is tried at the whole powers of this, so that the model as it stands is one of the trials.
 _RUNG = 1.0001
+_FIRST_STRIDE = 1024
 
 
 @dataclass(frozen=True)
@@ -53,22 +54,30 @@ def seasonal_risk(size_m: Floats, sigma_m: Floats, count: Floats | csr_array) ->
     near = np.sqrt((weight @ size**2) / (weight @ sigma**2))
     far = np.maximum.reduceat((size / sigma)[weight.indices], weight.indptr[:-1]) / K_V
     ends = np.maximum(near, far)
-    row = int(ends.argmax())
-    failed, passed = math.floor(math.log(ends.max(), _RUNG)), None
-    points, stride = np.arange(len(_AT)), 1
-    while passed is None or passed > failed + 1:
-        trial = failed + stride if passed is None else (failed + passed) // 2
-        scaled = np.minimum(_RUNG**trial * sigma, _LARGEST_SIGMA)
-        ratio = np.asarray(weight @ _tails(size, scaled, points)) / allowed_risk()
+    row, rung = int(ends.argmax()), math.floor(math.log(ends.max(), _RUNG)) + 1
+
+    def ratios(rung: int, points: Ints) -> Floats:
+        """The risk over the allowed, by row and point. The point after the last is the first interval."""
+        scaled = np.minimum(_RUNG**rung * sigma, _LARGEST_SIGMA)
+        ratio = np.asarray(weight @ _tails(size, scaled, points[points < len(_AT)])) / allowed_risk()
+        if points[-1] < len(_AT):
+            return ratio
         credit = variance_credit(scaled * _NODES[0], float(_NODES[0]), K_V)
-        worst = np.maximum(ratio.max(axis=1, initial=0), weight @ size**2 / (weight @ (scaled**2 * credit)))
-        if worst.max() > 1:
-            # A point that passes at this scale passes at every larger one.
-            failed, row, stride = trial, int(worst.argmax()), 8 * stride
-            points = points[ratio.max(axis=0) > 1]
-        else:
-            passed = trial
-    return SeasonalRisk(_RUNG**-passed, row)
+        return np.column_stack([ratio, weight @ size**2 / (weight @ (scaled**2 * credit))])
+
+    # A point that passes at one scale passes at every larger one. The worst point alone is cheap to solve.
+    points = np.arange(len(_AT) + 1)
+    while (worst := ratios(rung, points).max(axis=0)).max() > 1:
+        alone, points = points[[worst.argmax()]], points[worst > 1]
+        failed, passed, stride = rung, None, _FIRST_STRIDE
+        while passed is None or passed > failed + 1:
+            trial = failed + stride if passed is None else (failed + passed) // 2
+            if ratios(trial, alone).max() > 1:
+                failed, stride = trial, 4 * stride
+            else:
+                passed = trial
+        row, rung = int(ratios(failed, alone).argmax()), passed
+    return SeasonalRisk(_RUNG**-rung, row)
 
 
 def _tails(size: Floats, sigma: Floats, points: Ints) -> Floats:

@@ -30,6 +30,7 @@ from tropocert.report import fonts
 from tropocert.report.floats import floating_figures
 from tropocert.report.sheet import FONTS, Manuscript, Sheet
 from tropocert.report.tags import Tags
+from tropocert.report.widths import remembered_widths
 
 _POINTS_PER_PIXEL = 0.75
 _DRAWING_PACKAGES = (
@@ -80,7 +81,7 @@ class Layout:
 def lay_out(manuscript: Manuscript, manifest: bytes) -> Layout:
     html, alternatives = manuscript.html.replace(FONTS, fonts.linked_faces(), 1), manuscript.alternatives
     created, fetcher, tags = creation_time(), _OwnFilesOnly(), Tags(alternatives)
-    with floating_figures():
+    with floating_figures(), remembered_widths():
         document = HTML(string=html, url_fetcher=fetcher, base_url="dossier:/").render(pdf_variant="pdf/a-3b")
     document.metadata.created = document.metadata.modified = created.strftime("%Y-%m-%dT%H:%M:%SZ")
     pages = document.write_pdf(
