@@ -50,7 +50,7 @@ def _screenshot(folder: Path) -> bytes:
         listening(0) as listener,
         laptop_page(find_chromium()) as page,
     ):
-        session = Session(StudyFiles.open([folder / "delays", folder / "second-product"], False), workspace)
+        session = Session(StudyFiles.open([folder / "delays"], False), workspace)
         with serving(session, listener) as address:
             page.goto(address)
             page.wait_for_selector("#compared b")

@@ -122,6 +122,13 @@ def test_an_incomplete_decision_writes_nothing(tmp_path, lacking, cause):
     assert study.read_bytes() == before and not (tmp_path / "decisions.csv").exists()
 
 
+def test_a_study_that_cannot_take_the_line_gets_no_decisions_file(tmp_path):
+    (study := doubtful_study(tmp_path)).chmod(0o444)
+    with reviewing(study) as session, pytest.raises(InputError, match="read-only"):
+        session.decide(choice(item_at(session.state(), STORM_S), "keep", name_file=True))
+    assert not (tmp_path / "decisions.csv").exists()
+
+
 @pytest.mark.requirement("REV-3")
 def test_an_edit_made_elsewhere_survives_a_decision_and_its_undo(study):
     path = study.parent / "decisions.csv"

@@ -131,6 +131,8 @@ class Session:
                 try:
                     self._replace(files.study_file.path, files.study_file.document.data, study)
                 except InputError as error:
+                    if not files.exists:
+                        files.path.unlink(missing_ok=True)
                     cure = f"Add {files.plain()['offer']['line']} under [screening] yourself."
                     raise InputError(error.cause, error.file, cure=cure) from None
                 self.files = files.reread()

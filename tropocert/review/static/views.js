@@ -104,8 +104,9 @@ function weighed(item, state) {
   if (state.phase !== "ready") return el("p", { class: "quiet" }, "Its effect on the other published numbers is being weighed.");
   if (!item.matters) return el("p", { class: "quiet" }, `${item.effect} It may stay undecided.`);
   const fall = (one) => 1 - one.without_it / one.with_it;
+  const size = (value, unit) => (unit === "m" ? value.toFixed(4) : value.toPrecision(3));
   const rows = [...item.effects].sort((a, b) => fall(b) - fall(a)).map((one) =>
-    row(`${one.model}: ${one.quantity}`, `${one.with_it.toPrecision(4)} → ${one.without_it.toPrecision(4)} ${one.unit}`));
+    row(`${one.model}: ${one.quantity}`, `${size(one.with_it, one.unit)} → ${size(one.without_it, one.unit)} ${one.unit}`));
   const rest = rows.slice(SHOWN_EFFECTS);
   return [
     el("h3", {}, "What falls without the episode", el("span", { class: "quiet" }, " · other doubts left out")),
