@@ -111,7 +111,7 @@ def test_every_page_is_identified_counted_and_marked(folder):
 def test_the_matrix_and_the_contents_give_true_pages(folder):
     pages = folders.pages(folder / "dossier.pdf")
     start = next(n for n, text in enumerate(pages, 1) if n > 2 and "3.1 Method" in text)
-    assert f"1.2 mm ✓ Pass {start} " in " ".join(pages)
+    assert f"1.2 mm ✓ Pass – {start} " in " ".join(pages)
     assert f"Method 3.1 {start} " in pages[1]
 
 

@@ -49,7 +49,7 @@ def test_the_matrix_holds_every_claim_and_leads_to_its_section(tmp_path):
     html = composed(tmp_path, document, '{{ section("One") }}{{ section("Two", claims="*.fail") }}')
     text = words(html).replace("&nbsp;", " ")
     assert "C1 The bound holds Criterion: Inside C1.1 Plain 0 0.1 m 1.2 mm ✓ Pass" in text
-    assert "C1.2 Plain 0 β = 1 m: 0.1 m; at S001, 2020-03-04 05:06 × 0.999 ✕ Fail" in text
+    assert "C1.2 Plain 0 β = 1 m: 0.1 m; worst at S001, 2020-03-04 05:06 × 0.999 ✕ Fail" in text
     assert "1 fails (C1.2)" in text
     assert "– ? Lacks data" in text
     assert "−3.01 dB ✕ Adverse" in text

@@ -89,11 +89,10 @@ def test_the_cheapest_point_and_its_levels_by_direct_computation(real_results, r
     assert band["bsm_least"]["vpl_median_m"] < band["bcm"]["vpl_median_m"]
 
 
-def test_the_chapter_opens_with_the_least_margin(example_folder):
+def test_the_chapter_opens_with_the_margin_of_the_first_model(example_folder):
     results = json.loads((example_folder / "results.json").read_bytes())
-    risks = [check for check in results["checks"] if check["id"].endswith(".overall.risk")]
-    least = min(risks, key=lambda risk: risk["margin"])
-    sentence = f"The least margin is a factor of {view.floored(least['margin'], 3)}, at {least['station']}"
+    risk = next(check for check in results["checks"] if check["id"] == "unb3.overall.risk")
+    sentence = f"by a factor of {view.floored(risk['margin'], 3)} before it failed, at {risk['station']}"
     assert sentence in (example_folder / "dossier.html").read_text("utf-8")
 
 

@@ -166,7 +166,7 @@ def test_the_chapter_gives_thresholds_reasons_and_decisions_as_text(tmp_path):
     for phrase in (
         "jump_m0.11",
         "<b>Gust</b> $x$ {{ 7*7 }}",
-        "By the rules alone: review",
+        "By the rules alone it would be undecided",
         "All 24 samples are",
     ):
         assert phrase in words(page)

@@ -13,7 +13,7 @@ import typer
 from tropocert import __version__
 from tropocert.cli import audit, cache, check, console, delay, fetch, init, inspect, lookup, review, run
 from tropocert.errors import InputError
-from tropocert.runtime.process import tune_memory
+from tropocert.runtime.process import tune_memory, use_one_thread
 
 _STAGE_COMMANDS = {
     "bound": ("bounds", "Gaussian pair bounds by station, latitude group and overall."),
@@ -68,6 +68,7 @@ def main() -> None:
     # Unwinding stops the workers and removes the unfinished output, as it does for Ctrl-C.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     tune_memory()
+    use_one_thread()
     try:
         app(prog_name="tropocert")
     except InputError as error:

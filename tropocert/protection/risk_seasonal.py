@@ -59,7 +59,7 @@ def seasonal_risk(size_m: Floats, sigma_m: Floats, count: Floats | csr_array) ->
     def ratios(rung: int, points: Ints) -> Floats:
         """The risk over the allowed, by row and point. The point after the last is the first interval."""
         scaled = np.minimum(_RUNG**rung * sigma, _LARGEST_SIGMA)
-        ratio = np.asarray(weight @ _tails(size, scaled, points[points < len(_AT)])) / allowed_risk()
+        ratio: Floats = np.asarray(weight @ _tails(size, scaled, points[points < len(_AT)])) / allowed_risk()
         if points[-1] < len(_AT):
             return ratio
         credit = variance_credit(scaled * _NODES[0], float(_NODES[0]), K_V)

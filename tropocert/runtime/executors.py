@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
@@ -12,14 +13,13 @@ from typing import Any, TypeAlias
 from tropocert.errors import InputError
 from tropocert.runtime.cluster import open_cluster
 from tropocert.runtime.faults import MachineError
-from tropocert.runtime.process import tune_memory
+from tropocert.runtime.process import ONE_THREAD, tune_memory
 
 #: (function, arguments) -> (index, result) for each argument, in the order in which they finish.
 Executor: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[tuple[int, Any]]]
 
 _MOST_DEFAULT_JOBS = 8  # each worker holds one station's record, about 300 MB for ten years
 _IDLE_WORKER_S = 120  # so that the workers of a killed run do not linger
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @contextmanager
@@ -28,9 +28,10 @@ def open_executor(jobs: int | None, scheduler: str | None, preload: Sequence[str
 
     Local workers start with the first tasks, or at once if there are modules to `preload`.
     """
-    import scipy.linalg  # noqa: F401  (it has a library of its own, and the limit reaches only those loaded)
     from threadpoolctl import threadpool_limits
 
+    if not ONE_THREAD.items() <= os.environ.items():
+        import_module("scipy.linalg")  # it has a library of its own, and the limit reaches only those loaded
     if jobs is not None and jobs < 1:
         raise InputError("the number of jobs must be at least 1")
     with threadpool_limits(1):
@@ -52,7 +53,7 @@ def _pool(jobs: int | None, preload: Sequence[str]) -> Iterator[Executor]:
 
     workers = jobs or min(loky.cpu_count(), _MOST_DEFAULT_JOBS)
     pool = loky.ProcessPoolExecutor(
-        workers, timeout=_IDLE_WORKER_S, initializer=_start_worker, env=_ONE_THREAD
+        workers, timeout=_IDLE_WORKER_S, initializer=_start_worker, env=ONE_THREAD
     )
 
     def execute(function: Callable[[Any], Any], arguments: Sequence[Any]) -> Iterator[tuple[int, Any]]:
@@ -89,7 +90,7 @@ def open_helper(jobs: int | None) -> Iterator[futures.Executor | None]:
     if (jobs or loky.cpu_count()) < 2:
         yield None
         return
-    helper = loky.ProcessPoolExecutor(1, timeout=_IDLE_WORKER_S, initializer=_start_worker, env=_ONE_THREAD)
+    helper = loky.ProcessPoolExecutor(1, timeout=_IDLE_WORKER_S, initializer=_start_worker, env=ONE_THREAD)
     try:
         yield helper
     except futures.BrokenExecutor:

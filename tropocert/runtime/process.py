@@ -5,12 +5,19 @@ from __future__ import annotations
 import atexit
 import ctypes
 import gc
+import os
 import sys
 from contextlib import suppress
 
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _YOUNG_OBJECTS = 20_000
 #: The options of glibc's `mallopt`.
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+
+
+def use_one_thread() -> None:
+    """For the linear algebra libraries that are yet to load. Their idle threads would spin."""
+    os.environ.update(ONE_THREAD)
 
 
 def tune_memory() -> None:
