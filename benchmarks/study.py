@@ -34,7 +34,7 @@ class Bench:
             (copy := self.scratch / day.relative_to(self.archive)).mkdir(parents=True)
             for name in os.listdir(day):  # noqa: PTH208
                 if name[:4] in codes:
-                    os.link(day / name, copy / name)
+                    (copy / name).symlink_to(day / name)
         return ["igs"]
 
     def run(self, label: str, patterns: list[str], jobs: int, cold: bool = False) -> Cost:

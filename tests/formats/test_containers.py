@@ -10,13 +10,14 @@ from functools import cache
 from random import Random
 
 import ncompress
+import psutil
 import pytest
 
 from tests.formats.samples import DELAYS, gzipped, refusal, tarred, workbook, zipped
 from tropocert.errors import InputError
 from tropocert.formats import registry
 from tropocert.formats.base import Limits, ReadOptions
-from tropocert.formats.containers import read_bytes, unpack
+from tropocert.formats.containers import read_bytes, read_files, unpack
 
 pytestmark = pytest.mark.requirement("INP-10")
 
@@ -198,3 +199,16 @@ def test_only_regular_files_are_read(tmp_path):
     for path, cause in cases.items():
         with pytest.raises(InputError, match=cause):
             read_bytes(path, "f", Limits())
+
+
+def test_many_files_come_in_order_with_an_error_in_the_place_of_each_bad_one(tmp_path):
+    for index in range(150):
+        (tmp_path / str(index)).write_bytes(b"x" * index)
+    (tmp_path / "70").unlink()
+    (tmp_path / "130").unlink()
+    (tmp_path / "130").mkdir()
+    descriptors = psutil.Process().num_fds()
+    read = read_files([(tmp_path / str(index), str(index)) for index in range(150)], Limits())
+    assert "130: this is a folder" in str(read.pop(130)) and "70: there is no such file" in str(read.pop(70))
+    assert read == [b"x" * index for index in range(150) if index not in (70, 130)]
+    assert psutil.Process().num_fds() == descriptors

@@ -103,8 +103,8 @@ def curve(limit: ToleranceLimit, height_m: Floats, factor: Floats) -> tuple[Floa
     steps_m = _STEP_M * np.arange(math.ceil(low_m / _STEP_M), high_m / _STEP_M)
     knots_m, up_m = np.unique([low_m - BELOW_M, low_m, *steps_m, high_m]), np.ceil(height_m)
     # A station that stands out of the limit is a corner of the curve.
-    corners = (factor > never_rising(limit, up_m, 0 * factor, up_m)) & (up_m >= knots_m[0])
-    corners &= factor >= np.where(up_m >= up_m[:, None], factor, 0.0).max(axis=1)
+    corners = (up_m >= knots_m[0]) & (factor >= np.where(up_m >= up_m[:, None], factor, 0.0).max(axis=1))
+    corners[corners] = factor[corners] > never_rising(limit, up_m, 0 * factor, up_m[corners])
     knots_m = np.union1d(knots_m, up_m[corners])
     # The lowest site lies up to a metre below its knot.
     return knots_m, never_rising(limit, up_m, factor, np.where(knots_m == low_m, low_m - 1, knots_m))

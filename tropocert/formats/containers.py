@@ -11,7 +11,7 @@ import re
 import stat
 import tarfile
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -27,6 +27,7 @@ _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _TAR_BLOCK = 512
 #: A single read stops at 2 GB, and joining several would take twice the memory.
 _ONE_READ_BYTES = 1000 * MB
+_OPEN_AT_ONCE = 64
 _OPEN_FLAGS = os.O_RDONLY | getattr(os, "O_BINARY", 0) | getattr(os, "O_NONBLOCK", 0)
 _COMPANION = re.compile(r"(?i)(?:^|/)(?:__MACOSX/|(?:\.[^/.]|readme|licen[cs]e|md5sums|sha\d*sums)[^/]*$)")
 
@@ -43,27 +44,63 @@ def _over(cause: str, name: str, setting: str) -> _OverLimit:
 
 def read_bytes(path: Path | str, name: str, limits: Limits) -> bytes:
     """A regular file's bytes. `name` is what messages call it."""
+    (data,) = read_files([(path, name)], limits)
+    if isinstance(data, InputError):
+        raise data
+    return data
+
+
+def read_files(files: Sequence[tuple[Path | str, str]], limits: Limits) -> list[bytes | InputError]:
+    """The same for each (path, name). The disk is asked for many at once, which is several times faster."""
+    read: list[bytes | InputError] = []
+    for start in range(0, len(files), _OPEN_AT_ONCE):
+        some, opened = files[start : start + _OPEN_AT_ONCE], []
+        try:
+            for path, name in some:
+                opened.append(_opened(path, name))
+            for one, (_, name) in zip(opened, some, strict=True):
+                read.append(one if isinstance(one, InputError) else _content(one, name, limits))
+        finally:
+            for one in opened:
+                if isinstance(one, int):
+                    os.close(one)
+    return read
+
+
+def _opened(path: Path | str, name: str) -> int | InputError:
     try:
         descriptor = os.open(path, _OPEN_FLAGS)
-        try:
-            status = os.fstat(descriptor)
-            if not stat.S_ISREG(status.st_mode):
-                kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
-                raise InputError(f"this is {kind}, not a file", name)
-            if status.st_size > limits.file_mb * MB:
-                raise _over(f"the file is larger than {limits.file_mb:g} MB", name, "file_mb")
-            if status.st_size > _ONE_READ_BYTES:
-                return io.FileIO(descriptor, closefd=False).readall()
-            data = os.read(descriptor, status.st_size)
-            while len(data) < status.st_size and (more := os.read(descriptor, status.st_size - len(data))):
-                data += more
-            return data
-        finally:
-            os.close(descriptor)
     except FileNotFoundError:
-        raise InputError("there is no such file", name, cure="Check the path.") from None
+        return InputError("there is no such file", name, cure="Check the path.")
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot read the file ({getattr(error, 'strerror', error)})", name) from None
+        return _unreadable(error, name)
+    try:  # noqa: SIM105  (a context manager would cost as much as the call)
+        os.posix_fadvise(descriptor, 0, MB, os.POSIX_FADV_WILLNEED)
+    except (AttributeError, OSError):
+        pass
+    return descriptor
+
+
+def _content(descriptor: int, name: str, limits: Limits) -> bytes | InputError:
+    try:
+        status = os.fstat(descriptor)
+        if not stat.S_ISREG(status.st_mode):
+            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
+            return InputError(f"this is {kind}, not a file", name)
+        if status.st_size > limits.file_mb * MB:
+            return _over(f"the file is larger than {limits.file_mb:g} MB", name, "file_mb")
+        if status.st_size > _ONE_READ_BYTES:
+            return io.FileIO(descriptor, closefd=False).readall()
+        data = os.read(descriptor, status.st_size)
+        while len(data) < status.st_size and (more := os.read(descriptor, status.st_size - len(data))):
+            data += more
+    except OSError as error:
+        return _unreadable(error, name)
+    return data
+
+
+def _unreadable(error: Exception, name: str) -> InputError:
+    return InputError(f"cannot read the file ({getattr(error, 'strerror', error)})", name)
 
 
 def unpack(name: str, data: bytes, limits: Limits, on_error: OnError | None = None) -> Iterator[Document]:

@@ -28,7 +28,7 @@ from tropocert.formats.base import (
     Site,
     StormTrack,
 )
-from tropocert.formats.containers import read_bytes, unpack
+from tropocert.formats.containers import read_files, unpack
 from tropocert.formats.fields import POSSIBLE_ZTD_M
 from tropocert.formats.tables.search import HOLDS
 from tropocert.intake.shards import Origin, Shard
@@ -122,15 +122,7 @@ def storms_key(batch_key: str) -> str:
 
 
 def read_batch(batch: Batch, again: bool = False) -> Receipt:
-    files: list[_File] = []
-    plain = replace(batch.options, sites=()) == ReadOptions()
-    for name in batch.names:
-        path = f"{batch.root}/{name}"
-        try:
-            known = at_hand.readings_of(path).get(batch.role) if plain else None
-            files.append(known or read_bytes(path, name, batch.limits))
-        except InputError as error:
-            files.append(error)
+    files = _files(batch)
     digests = [hashlib.sha256(data).digest() if isinstance(data, bytes) else bytes(32) for data in files]
     sizes = np.array([len(data) if isinstance(data, bytes) else 0 for data in files])
     unreadable = [str(error) for error in files if isinstance(error, InputError)]
@@ -142,6 +134,14 @@ def read_batch(batch: Batch, again: bool = False) -> Receipt:
     contents = _parse(batch, key, files, digests, again or not all(isinstance(one, Reading) for one in files))
     batch.cache.put(key, contents)
     return Receipt(key, b"".join(digests), sizes, contents)
+
+
+def _files(batch: Batch) -> list[_File]:
+    paths = [(f"{batch.root}/{name}", name) for name in batch.names]
+    plain = replace(batch.options, sites=()) == ReadOptions()
+    known = [at_hand.readings_of(path).get(batch.role) if plain else None for path, _ in paths]
+    read = iter(read_files([one for one, held in zip(paths, known, strict=True) if not held], batch.limits))
+    return [held or next(read) for held in known]
 
 
 def _parse(batch: Batch, key: str, files: list[_File], digests: list[bytes], store: bool) -> Contents:

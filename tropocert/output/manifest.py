@@ -112,8 +112,10 @@ def _list_inputs(path: Path, found: Survey) -> Json:
     with path.open("wb") as file, igzip.IGzipFile("", "wb", 1, file, mtime=0) as packed:  # type: ignore[no-untyped-call]
         packed.write(header)  # type: ignore[no-untyped-call]
         while chunk := list(islice(entries, 20_000)):
+            # One look at all the names together is far quicker than one at each.
+            cell = _cell if _needs_care([entry[0] for entry in chunk]) else str
             lines = [
-                f"{_cell(name)},{sha256},{size},{url and _cell(url)},{via}\n"
+                f"{cell(name)},{sha256},{size},{url and _cell(url)},{via}\n"
                 for name, sha256, size, url, via in chunk
             ]
             digest.update(data := "".join(lines).encode(errors="surrogateescape"))
@@ -141,6 +143,12 @@ def _list_inputs(path: Path, found: Survey) -> Json:
             key: {"files": one["files"], "sha256": one["sha256"]} for key, one in found.stations.items()
         },
     }
+
+
+def _needs_care(names: list[str]) -> bool:
+    joined = "".join(names)
+    marks = {name[:1] for name in names} | {mark for mark in '",\r\n' if mark in joined}
+    return any(map(_NEEDS_CARE.search, marks))
 
 
 def _cell(name: str) -> str:

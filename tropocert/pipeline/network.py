@@ -15,6 +15,7 @@ from tropocert.pipeline import station_task
 from tropocert.pipeline.station_task import Revisit, StationTask, WeatherTask, summary_key
 from tropocert.results.bounds import SetBy
 from tropocert.runtime.cache import key_of
+from tropocert.runtime.memo import Memo
 from tropocert.runtime.workspace import Workspace
 from tropocert.screening.decisions import Decision
 from tropocert.screening.ledger import Span
@@ -44,6 +45,7 @@ class CachedNetwork:
     #: Summaries by their task's identity and function, and origins. The variants of a network share them.
     loaded: dict[tuple[str, object], Any] = field(default_factory=dict)
     variants: dict[tuple[str, tuple[Span, ...]], StationTask] = field(default_factory=dict)
+    memo: Memo = field(default_factory=Memo)
 
     def summaries(self, summarise: Callable[[Station, Study], T]) -> dict[str, T]:
         tasks = self.station_tasks
@@ -99,7 +101,10 @@ class CachedNetwork:
         return run_tasks(self.workspace, station_task.revisit, tasks, None)
 
     def cached(self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
-        return self.workspace.cached(function, calls)
+        return self.memo.results(function, calls, lambda new: self.workspace.cached(function, new))
+
+    def once(self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
+        return self.memo.results(function, calls, lambda new: [function(*call) for call in new])
 
     def origin(self, key: str, time_s: int) -> SetBy:
         """Only the pieces that span the epoch are loaded, which is one station-year of daily files."""

@@ -54,7 +54,11 @@ class Network(Protocol):
         """A result for each tuple of arguments, from the cache or else from the workers.
 
         For costly work that one new file does not change. The function must be pure and importable by name.
+        The results are shared: do not change them.
         """
+
+    def once(self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
+        """The same for light work, which is done here and remembered for this run alone."""
 
 
 @dataclass(frozen=True)

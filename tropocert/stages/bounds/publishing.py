@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from tropocert.analysis.paired_groups import latitude_groups, within
 from tropocert.analysis.paired_joint import Joint
@@ -19,13 +19,15 @@ def publish(network: Network, published: Published) -> Publication:
     widenings = []
     for model in network.models:
         stations = screened_stations(summaries, model)
-        if (overall := fitted(stations)) is None:
+        (overall,) = network.once(fitted, [(stations,)])
+        if overall is None:
             continue
         fits: dict[int | None, Fitted] = {None: overall}
         groups: list[Group] = []
-        for south_deg, north_deg, members in _groups(network, stations):
-            # A group that has not seen every season cannot stand on its own.
-            own = fits[len(groups)] = (fitted(members) if covering(members) else None) or overall
+        found = list(_groups(network, stations))
+        alone = network.once(_fitted_alone, [(members,) for *_, members in found])
+        for (south_deg, north_deg, members), fit in zip(found, alone, strict=True):
+            own = fits[len(groups)] = fit or overall
             bound = with_origins(network, own.joint, own.beta_set_by)
             groups.append(
                 {**bound, "lat_min_deg": south_deg, "lat_max_deg": north_deg, "stations": list(members)}
@@ -52,14 +54,27 @@ def with_origins(network: Network, joint: Joint, beta_set_by: tuple[str, int]) -
     }
 
 
+def _fitted_alone(members: Mapping[str, Screened]) -> Fitted | None:
+    """A group that has not seen every season cannot stand on its own."""
+    return fitted(members) if covering(members) else None
+
+
 def _groups(
     network: Network, stations: Mapping[str, Screened]
 ) -> Iterator[tuple[float, float, dict[str, Screened]]]:
     """Stations with a bound of their own form the groups; a shorter record joins the one that it lies in."""
     settings, places = network.study.bounds, network.places
-    latitudes = [places[key].lat_deg for key, station in stations.items() if station.fit.bound]
-    for limits_deg in latitude_groups(latitudes, settings.group_stations, settings.group_span_deg):
-        yield (
-            *limits_deg,
-            {key: one for key, one in stations.items() if within(places[key].lat_deg, *limits_deg)},
-        )
+    latitudes = tuple((key, places[key].lat_deg, bool(one.fit.bound)) for key, one in stations.items())
+    (groups,) = network.once(_grouped, [(latitudes, settings.group_stations, settings.group_span_deg)])
+    for south_deg, north_deg, keys in groups:
+        yield south_deg, north_deg, {key: stations[key] for key in keys}
+
+
+def _grouped(
+    latitudes: Sequence[tuple[str, float, bool]], stations: int, span_deg: float
+) -> list[tuple[float, float, list[str]]]:
+    forming = [lat_deg for _, lat_deg, has_bound in latitudes if has_bound]
+    return [
+        (*limits_deg, [key for key, lat_deg, _ in latitudes if within(lat_deg, *limits_deg)])
+        for limits_deg in latitude_groups(forming, stations, span_deg)
+    ]

@@ -1,0 +1,33 @@
+import numpy as np
+
+from tropocert.runtime.memo import Memo
+
+
+def total(arrays, scale):
+    return scale * sum(float(array.sum()) for array in arrays.values())
+
+
+def asker():
+    memo, made = Memo(), []
+
+    def ask(*calls):
+        return memo.results(total, calls, lambda new: made.extend(new) or [total(*call) for call in new])
+
+    return ask, made
+
+
+def test_only_a_call_with_another_object_name_or_setting_is_made_again():
+    ask, made = asker()
+    one, other = np.ones(2), np.ones(3)
+    assert ask(({"A": one}, 1), ({"A": one}, 1)) == [2, 2]
+    assert ask(({"A": one}, 1)) == [2] and len(made) == 1
+    assert ask(({"A": other}, 1), ({"B": one}, 1), ({"A": one}, 5), ({"A": one}, 1)) == [3, 2, 10, 2]
+    assert len(made) == 4
+
+
+def test_a_new_object_is_never_taken_for_one_that_has_gone():
+    memo = Memo()
+    for size in range(50):
+        calls = [({"A": np.ones(size)}, 1)]
+        assert memo.results(total, calls, lambda new: [total(*call) for call in new]) == [size]
+        del calls
