@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import Delaunay, QhullError
 
 from tropocert.arrays import Floats, Mask
 from tropocert.models.geodesy import distance_km
@@ -77,6 +76,8 @@ class _Mesh:
     """Delaunay's triangles, less those with a side too long to say anything of the weather inside."""
 
     def __init__(self, lat_deg: Floats, lon_deg: Floats, longest_side_km: float):
+        from scipy.spatial import Delaunay, QhullError
+
         self._triangles = None
         if len(lat_deg) < 3:
             return

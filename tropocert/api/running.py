@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
     from tropocert.results.document import Results
 
-#: The last so many stages are combined in this process alone.
-_SERIAL_STAGES = 3
+#: The last so many stages leave the workers idle most of the time.
+_SERIAL_STAGES = 4
 
 PathLike: TypeAlias = str | os.PathLike[str]
 #: A study file, or data files and folders.
@@ -144,7 +144,8 @@ def _execute(
         where = options.get("jobs"), options.get("scheduler"), options.get("cache", True)
         # The workers load their modules while this process loads its own and writes the example.
         preload = [] if study_file else [f"tropocert.stages.{name}.combine" for name in wanted]
-        workspace = stack.enter_context(
+        workers = stack.enter_context(ExitStack())
+        workspace = workers.enter_context(
             open_workspace(*where, _warming(helper, options.get("progress")), preload)
         )
         from tropocert.output import manifest
@@ -166,7 +167,8 @@ def _execute(
 
                 own = study_file.study.report.templates
                 templates = study_file.root / own if own else None
-                render(draft, templates=templates, helper=helper, progress=options.get("progress"))
+                told = options.get("progress")
+                render(draft, templates=templates, helper=helper, progress=told, meanwhile=workers.close)
     return readable.results(results.document)
 
 

@@ -32,6 +32,7 @@ _LARGEST_SIGMA = 20.0
 #: The model is tried at the whole powers of this, so that the model as it stands is one of the trials.
 _RUNG = 1.0001
 _FIRST_STRIDE = 1024
+_SPARSE_STEP = 5
 
 
 @dataclass(frozen=True)
@@ -65,18 +66,20 @@ def seasonal_risk(size_m: Floats, sigma_m: Floats, count: Floats | csr_array) ->
         credit = variance_credit(scaled * _NODES[0], float(_NODES[0]), K_V)
         return np.column_stack([ratio, weight @ size**2 / (weight @ (scaled**2 * credit))])
 
-    # A point that passes at one scale passes at every larger one. The worst point alone is cheap to solve.
-    points = np.arange(len(_AT) + 1)
-    while (worst := ratios(rung, points).max(axis=0)).max() > 1:
-        alone, points = points[[worst.argmax()]], points[worst > 1]
-        failed, passed, stride = rung, None, _FIRST_STRIDE
-        while passed is None or passed > failed + 1:
-            trial = failed + stride if passed is None else (failed + passed) // 2
-            if ratios(trial, alone).max() > 1:
-                failed, stride = trial, 4 * stride
-            else:
-                passed = trial
-        row, rung = int(ratios(failed, alone).argmax()), passed
+    # A point that passes at one scale passes at every larger one. The worst point alone is cheap to solve,
+    # and a few points bring the scale so near that hardly any other needs a second look.
+    every = np.arange(len(_AT) + 1)
+    for points in (every[: len(_NODES) : _SPARSE_STEP], every):
+        while len(points) and (worst := ratios(rung, points).max(axis=0)).max() > 1:
+            alone, failing = points[[worst.argmax()]], points[worst > 1]
+            failed, passed, stride = rung, None, _FIRST_STRIDE
+            while passed is None or passed > failed + 1:
+                trial = failed + stride if passed is None else (failed + passed) // 2
+                if ratios(trial, alone).max() > 1:
+                    failed, stride = trial, 4 * stride
+                else:
+                    passed = trial
+            row, rung, points = int(ratios(failed, alone).argmax()), passed, failing[failing != alone]
     return SeasonalRisk(_RUNG**-rung, row)
 
 

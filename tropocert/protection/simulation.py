@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -51,30 +51,51 @@ class Scene:
 class Simulation:
     #: By title, RANDOM first.
     scenes: dict[str, Scene]
-    users: int
     #: Of random geometries.
     sweep: list[MopsBySatellites]
-    worst: dict[BudgetName, WorstGeometry | None]
-    bias: PositionBias
+    worst: dict[BudgetName, WorstGeometry | None] = field(default_factory=dict)
+    #: One for the first constellation.
+    biases: list[PositionBias] = field(default_factory=list)
+
+    def joined(self, other: Simulation) -> Simulation:
+        sweep = sorted(self.sweep + other.sweep, key=lambda row: row["satellites"])
+        return Simulation(
+            self.scenes | other.scenes, sweep, self.worst | other.worst, self.biases + other.biases
+        )
 
 
-def simulate(plan: Plan) -> Simulation:
+def simulate_half(plan: Plan, first: bool) -> Simulation:
+    """The two take about as long, so that two workers can share them."""
+    return _random(plan) if first else _others(plan)
+
+
+def _random(plan: Plan) -> Simulation:
     skies = random_skies(plan.geometries, plan.satellites, plan.mask_deg, plan.seed)
-    scenes = {RANDOM: _scene(skies, plan)}
-    random = scenes[RANDOM].projections
+    scene = _scene(skies, plan)
+    random = scene.projections
     worst = {
         name: search(
             skies, random[name], plan.budgets[name], plan.mask_deg, plan.alert_limits_m[0], plan.seed
         )
         for name in plan.focus
     }
-    lat_deg, lon_deg = user_grid(plan.grid_deg)
-    biases: list[PositionBias] = []
+    return Simulation({RANDOM: scene}, _sweep_rows(plan, plan.satellites, random), worst)
+
+
+def _others(plan: Plan) -> Simulation:
+    """The constellations, and the other satellite counts."""
+    found = Simulation({}, [])
     for title, constellations in plan.constellations.items():
-        skies = orbit_skies(constellations, lat_deg, lon_deg, plan.step_s, plan.mask_deg)
-        scenes[title] = _scene(skies, plan)
-        biases = biases or [position_bias(skies)]
-    return Simulation(scenes, len(lat_deg), _sweep(plan, random), worst, biases[0])
+        skies = orbit_skies(constellations, *user_grid(plan.grid_deg), plan.step_s, plan.mask_deg)
+        found.scenes[title] = _scene(skies, plan)
+        if not found.biases:
+            found.biases.append(position_bias(skies))
+    for count in sorted(set(plan.other_satellite_counts) - {plan.satellites}):
+        skies = random_skies(plan.geometries // _SWEEP_DIVISOR, count, plan.mask_deg, plan.seed)
+        variances = {name: plan.budgets[name].variance_m2(skies.elevation_deg) for name in plan.focus}
+        projections = {name: project(skies, variance_m2) for name, variance_m2 in variances.items()}
+        found.sweep.extend(_sweep_rows(plan, count, projections))
+    return found
 
 
 def mops_statistics(projection: Projection, zenith_error_m: float) -> MopsStatistics:
@@ -108,16 +129,8 @@ def _scene(skies: Skies, plan: Plan) -> Scene:
     return Scene(int(in_view.min()), int(in_view.max()), projections)
 
 
-def _sweep(plan: Plan, random: dict[BudgetName, Projection]) -> list[MopsBySatellites]:
-    rows: list[MopsBySatellites] = []
-    for count in sorted({plan.satellites, *plan.other_satellite_counts}):
-        projections = random
-        if count != plan.satellites:
-            skies = random_skies(plan.geometries // _SWEEP_DIVISOR, count, plan.mask_deg, plan.seed)
-            variances = {name: plan.budgets[name].variance_m2(skies.elevation_deg) for name in plan.focus}
-            projections = {name: project(skies, variance_m2) for name, variance_m2 in variances.items()}
-        rows += [
-            {"satellites": count, "budget": name, **mops_statistics(projections[name], plan.zenith_error_m)}
-            for name in plan.focus
-        ]
-    return rows
+def _sweep_rows(plan: Plan, count: int, projections: dict[BudgetName, Projection]) -> list[MopsBySatellites]:
+    return [
+        {"satellites": count, "budget": name, **mops_statistics(projections[name], plan.zenith_error_m)}
+        for name in plan.focus
+    ]

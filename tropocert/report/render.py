@@ -41,8 +41,12 @@ def render(
     templates: Path | None = None,
     helper: Executor | None = None,
     progress: Progress | None = None,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> None:
-    """Files in `templates` override the package's. A `helper` process draws while this one lays out pages."""
+    """Files in `templates` override the package's. A `helper` process draws while this one lays out pages.
+
+    `meanwhile` is called while this process would only wait for the text.
+    """
     tell = progress or (lambda step, done, total: None)
     tell(_STEP, 0, 3)
     results: Iterator[Any]
@@ -52,6 +56,7 @@ def render(
             results = (call.result() for call in calls)
         else:
             results = _in_this_process(folder, templates)
+        meanwhile()
         require_pango()
         from tropocert.report.pdf import lay_out, write_pdf
 

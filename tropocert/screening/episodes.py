@@ -6,8 +6,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from tropocert.models.base import Place
 from tropocert.models.geodesy import distance_km
@@ -107,6 +105,9 @@ def _joined(
         ]
     if not links:
         return []
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     _, labels = connected_components(coo_array((np.ones(len(links)), np.array(links).T)), directed=False)
     groups: dict[int, list[Stretch]] = {}
     for label, one in zip(labels.tolist(), stretches, strict=True):

@@ -54,7 +54,7 @@ _DRAWN_RHO = np.geomspace(0.1, 1000.0, 81)
 
 def combine(network: Network, earlier: Earlier) -> Contribution:
     settings = network.study.protection
-    (geometries,) = network.cached(analyse_geometries, [(plan_of(network),)])
+    geometries = analyse_geometries(network)
     levels = LevelTables(geometries, settings)
     document: ProtectionLevels = {
         **geometries.document,

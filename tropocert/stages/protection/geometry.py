@@ -12,9 +12,9 @@ from tropocert.errors import InputError
 from tropocert.formats.base import Almanac
 from tropocert.protection.budgets import TITLES, Budget, BudgetName
 from tropocert.protection.constellations import nominal_galileo, nominal_gps
-from tropocert.protection.geometry import Orbits
+from tropocert.protection.geometry import Orbits, user_grid
 from tropocert.protection.position_bias import PositionBias
-from tropocert.protection.simulation import Plan, Scene, largest, median, mops_statistics, simulate
+from tropocert.protection.simulation import Plan, Scene, largest, median, mops_statistics, simulate_half
 from tropocert.results.protection import BiasStatistics, GeometryResults
 from tropocert.stages.base import Network
 from tropocert.study.settings.protection import ProtectionSettings
@@ -62,12 +62,14 @@ def plan_of(network: Network) -> Plan:
     )
 
 
-def analyse_geometries(plan: Plan) -> Geometries:
-    simulation = simulate(plan)
-    main = next(iter(plan.constellations))
+def analyse_geometries(network: Network) -> Geometries:
+    plan = plan_of(network)
+    first, second = network.cached(simulate_half, [(plan, True), (plan, False)])
+    simulation = first.joined(second)
+    main, (bias,) = next(iter(plan.constellations)), simulation.biases
     document: GeometryResults = {
         "main_scene": main,
-        "users": simulation.users,
+        "users": len(user_grid(plan.grid_deg)[0]),
         "budgets": {name: TITLES[name] for name in plan.budgets},
         "alert_limits_m": list(plan.alert_limits_m),
         "scenes": [
@@ -90,7 +92,7 @@ def analyse_geometries(plan: Plan) -> Geometries:
         ],
         "satellite_counts": simulation.sweep,
         "worst": {str(name): worst for name, worst in simulation.worst.items()},
-        "position_bias": _bias_statistics(simulation.bias, plan.zenith_error_m),
+        "position_bias": _bias_statistics(bias, plan.zenith_error_m),
     }
     limits_m = np.geomspace(1.0, 1.2 * max(2.0, *plan.alert_limits_m), _SHORTFALL_STEPS)
     shortfall_m = {
@@ -99,7 +101,7 @@ def analyse_geometries(plan: Plan) -> Geometries:
     }
     plots = {
         "shortfall": {"alert_limit_m": limits_m.round(3), "shortfall_m": shortfall_m},
-        "position_bias": _bias_points(simulation.bias, plan.zenith_error_m),
+        "position_bias": _bias_points(bias, plan.zenith_error_m),
     }
     return Geometries(simulation.scenes, document, plots)
 
