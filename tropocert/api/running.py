@@ -142,7 +142,7 @@ def _execute(
         draft = out and stack.enter_context(publishing(out, study_file.own_files() if study_file else ()))
         helper = stack.enter_context(open_helper(options.get("jobs"))) if with_dossier else None
         where = options.get("jobs"), options.get("scheduler"), options.get("cache", True)
-        # The workers load their modules while this process loads its own and writes the example.
+        # The workers load their modules while this process loads its own.
         preload = [] if study_file else [f"tropocert.stages.{name}.combine" for name in wanted]
         workers = stack.enter_context(ExitStack())
         workspace = workers.enter_context(
@@ -155,7 +155,7 @@ def _execute(
             from tropocert.example.writer import write_example
 
             assert draft
-            study_file = open_study(write_example(draft / "example"))
+            study_file = open_study(write_example(draft / "example", workspace.map))
         if options.get("set_aside_broken"):
             study_file = study_file.setting_broken_aside()
         found, results = pipeline.analyse(study_file, wanted, workspace)

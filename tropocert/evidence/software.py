@@ -14,13 +14,15 @@ import sys
 from collections.abc import Iterator, Mapping
 from importlib import metadata
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tropocert import __version__
 from tropocert.arrays import Json
-from tropocert.evidence.differences import Change
+
+if TYPE_CHECKING:
+    from tropocert.evidence.differences import Change
 
 _DRAW_ONLY = ("tropocert", "matplotlib", "weasyprint")
 _PLUG_IN = re.compile(r"A plug-in from (\S+) (\S+)\.(?: |$)")

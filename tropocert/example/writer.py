@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -83,18 +84,24 @@ paths = ["storms.txt"]
 """
 
 Files = Iterator[tuple[str, bytes]]
+Mapper = Callable[[Callable[[str], Any], Sequence[str]], Iterable[Any]]
 
 
-def write_example(folder: Path) -> Path:
-    """Write the same bytes every time, and return the study file's path."""
-    time_s = np.arange(int(year_start_s(FIRST_YEAR)), int(year_start_s(LAST_YEAR + 1)), HOUR_S)
-    for index, code in enumerate(STATIONS):
-        rng = np.random.default_rng([SEED, index])
-        for name, data in _station_files(code, Systems.drawn(time_s, rng), rng):
+def write_example(folder: Path, share_out: Mapper = map) -> Path:
+    """Write the same bytes every time, and return the study file's path. `share_out` may use workers."""
+    for files in share_out(_packed_files, list(STATIONS)):
+        for name, data in files:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(gzipped(data) if name.endswith(".gz") else data)
+            (folder / name).write_bytes(data)
     (folder / "study.toml").write_bytes(_STUDY.encode())
     return folder / "study.toml"
+
+
+def _packed_files(code: str) -> list[tuple[str, bytes]]:
+    time_s = np.arange(int(year_start_s(FIRST_YEAR)), int(year_start_s(LAST_YEAR + 1)), HOUR_S)
+    rng = np.random.default_rng([SEED, list(STATIONS).index(code)])
+    files = _station_files(code, Systems.drawn(time_s, rng), rng)
+    return [(name, gzipped(data) if name.endswith(".gz") else data) for name, data in files]
 
 
 def _located(code: str, position: tuple[float, float, float]) -> tuple[Site, Place]:

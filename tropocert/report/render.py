@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import gc
 import io
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,15 @@ _left_garbage = threading.Event()
 
 def require_pango() -> None:
     """Fails before the analysis, rather than after it, on a machine that cannot lay out text."""
+    # WeasyPrint is slow to load, which `render` can hide. So it is asked only if there is a doubt.
+    if (package := find_spec("weasyprint")) and package.submodule_search_locations:
+        with contextlib.suppress(OSError):
+            ctypes.CDLL("libpangoft2-1.0.so.0")
+            return
+    _load_weasyprint()
+
+
+def _load_weasyprint() -> None:
     try:
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
             import weasyprint  # noqa: F401
@@ -56,8 +67,8 @@ def render(
             results = (call.result() for call in calls)
         else:
             results = _in_this_process(folder, templates)
+        _load_weasyprint()
         meanwhile()
-        require_pango()
         from tropocert.report.pdf import lay_out, write_pdf
 
         manuscript = next(results)
