@@ -31,3 +31,10 @@ def test_a_new_object_is_never_taken_for_one_that_has_gone():
         calls = [({"A": np.ones(size)}, 1)]
         assert memo.results(total, calls, lambda new: [total(*call) for call in new]) == [size]
         del calls
+
+
+def test_a_call_with_an_array_is_not_kept_since_the_array_may_change():
+    memo, array = Memo(), np.ones(2)
+    for expected in (2, 4):
+        assert memo.results(np.sum, [(array,)], lambda new: [np.sum(*call) for call in new]) == [expected]
+        array *= 2

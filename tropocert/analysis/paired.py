@@ -122,7 +122,11 @@ def leave_one_out(sorted_parts_m: Sequence[Floats]) -> list[PairedBound]:
     owner = np.repeat(np.arange(len(picked)), [len(values) for values in picked])
     value_m = np.concatenate(picked)
     below = np.array([part.searchsorted(value_m, "left") for part in sorted_parts_m])
-    up_to = np.array([part.searchsorted(value_m, "right") for part in sorted_parts_m])
+    up_to = below.copy()
+    for part, rank in zip(sorted_parts_m, up_to, strict=True):
+        # A search is slow, and only a value that the part holds needs the second.
+        held = part.take(rank, mode="clip") == value_m
+        rank[held] = part.searchsorted(value_m[held], "right")
     all_below, all_up_to, total = below.sum(axis=0), up_to.sum(axis=0), sum(map(len, sorted_parts_m))
     bounds = []
     for index, part in enumerate(sorted_parts_m):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -40,13 +40,20 @@ class Ledger:
 
 
 class Merged:
-    def __init__(self, pieces: Sequence[Located], ledger: Ledger, span_s: tuple[int, int] = ALL_TIME):
+    def __init__(
+        self,
+        pieces: Sequence[Located],
+        ledger: Ledger,
+        span_s: tuple[int, int] = ALL_TIME,
+        only: Collection[str] | None = None,
+    ):
+        """`only` names the columns of delays to unpack, if not all are needed."""
         self._shards: list[Shard] = [located.stored.load() for located in pieces]
         lengths = np.concatenate([shard.segment_rows for shard in self._shards])
         self._ends = np.cumsum(lengths)
         sources = [located.source for located in pieces]
         self._sources = np.repeat(sources, [len(shard.segment_rows) for shard in self._shards])
-        time_s, columns, far = _joined(pieces, self._shards)
+        time_s, columns, far = _joined(pieces, self._shards, only)
         #: Of each merged row, among all rows read. None while that is every row, in order.
         self._rows: Ints | None = None
         #: The most that a row set aside differs from the one used at its epoch.
@@ -118,10 +125,14 @@ class Merged:
         return rows[first]
 
 
-def _joined(pieces: Sequence[Located], shards: Sequence[Shard]) -> tuple[Ints, dict[str, Floats], Mask]:
+def _joined(
+    pieces: Sequence[Located], shards: Sequence[Shard], only: Collection[str] | None
+) -> tuple[Ints, dict[str, Floats], Mask]:
     """All rows end to end, weather carried to its station's height; and which were too far to carry."""
     times = [shard.times() for shard in shards]
-    parts = [{name: shard.values(name) for name in shard.packed} for shard in shards]
+    parts = [
+        {name: shard.values(name) for name in shard.packed if not only or name in only} for shard in shards
+    ]
     far = [
         carry(located, time_s, part) if isinstance(located, Carried) else np.zeros(len(time_s), bool)
         for located, time_s, part in zip(pieces, times, parts, strict=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
@@ -132,13 +132,15 @@ def revisit(task: Revisit) -> Any:
     return task.context.cache.get(task.key)
 
 
-def merge_reference(study: Study, holding: Holding, ledger: Ledger) -> Merged:
+def merge_reference(
+    study: Study, holding: Holding, ledger: Ledger, only: Collection[str] | None = None
+) -> Merged:
     start, end = study.inputs.start, study.inputs.end
     span_s = (
         from_iso(str(start)) if start else ALL_TIME[0],
         from_iso(str(end)) + DAY_S if end else ALL_TIME[1],
     )
-    return Merged(holding.pieces, ledger, span_s)
+    return Merged(holding.pieces, ledger, span_s, only)
 
 
 def assemble(context: Context, plan: StationPlan) -> tuple[Station | None, StationOutcome]:

@@ -53,7 +53,8 @@ def plan_network_steps(study: Study, plans: Plans, workspace: Workspace) -> None
 
 
 def _steps(task: _StepTask) -> StationSteps | None:
-    merged, rules = merge_reference(task.study, task.holding, Ledger()), task.study.screening
+    merged = merge_reference(task.study, task.holding, Ledger(), only=("ztd_m", "sigma_m"))
+    rules = task.study.screening
     time_s, ztd_m = merged.time_s, merged.columns["ztd_m"]
     if "sigma_m" in merged.columns and (disowned := disowned_rows(merged.columns["sigma_m"], rules)).any():
         time_s, ztd_m = time_s[~disowned], ztd_m[~disowned]

@@ -24,22 +24,22 @@ class Memo:
     def results(
         self, function: Callable[..., T], calls: Sequence[Call], make: Callable[[list[Call]], Sequence[T]]
     ) -> list[T]:
-        """`make` gets the calls that are new."""
-        keys = [(function, *map(self._mark, call)) for call in calls]
+        """`make` gets the calls that are new. A list or an array may change, so no call with one is kept."""
+        keys = [self._key(function, call) or index for index, call in enumerate(calls)]
         new = {key: call for key, call in zip(keys, calls, strict=True) if key not in self._results}
-        self._results.update(zip(new, make(list(new.values())), strict=True))
-        return [self._results[key] for key in keys]
+        made = dict(zip(new, make(list(new.values())), strict=True))
+        self._results.update((key, result) for key, result in made.items() if not isinstance(key, int))
+        return [made[key] if key in made else self._results[key] for key in keys]
 
-    def _mark(self, argument: object) -> Hashable:
-        if isinstance(argument, dict):
-            return "dict", tuple(argument), self._identities(list(argument.values()))
+    def _key(self, function: Callable[..., Any], call: Call) -> Hashable | None:
+        """A dictionary counts by the identities of its values, and anything else by its value."""
+        marks = (
+            (tuple(one), tuple(map(id, one.values()))) if isinstance(one, dict) else (one,) for one in call
+        )
+        key = function, *marks
         try:
-            hash(argument)
+            hash(key)
         except TypeError:
-            return "object", self._identities([argument])
-        return "value", argument
-
-    def _identities(self, objects: list[object]) -> tuple[int, ...]:
-        identities = tuple(map(id, objects))
-        self._objects.update(zip(identities, objects, strict=True))
-        return identities
+            return None
+        self._objects.update((id(v), v) for one in call if isinstance(one, dict) for v in one.values())
+        return key
