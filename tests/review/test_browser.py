@@ -64,7 +64,9 @@ def test_from_draft_to_final_and_a_run_gives_the_same_numbers(command, page, tmp
     requests, faults = [], []
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: faults.append(error))
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on(
+        "console", lambda message: message.type == "error" and faults.append((message.text, message.location))
+    )
     page.goto(address)
     shows(page, "#status", "Draft: 2 to decide")
     shows(page, "#simulated")
@@ -104,7 +106,8 @@ def test_from_draft_to_final_and_a_run_gives_the_same_numbers(command, page, tmp
     press(page, "5", "ArrowDown")
     shows(page, "#effect", REASON)
     shows(page, "#heading", STATION)
-    assert not page.locator("img, i").count() and not faults
+    assert not page.locator("img, i").count()
+    assert faults == []
     assert all(url.startswith(address) for url in requests)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 

@@ -98,6 +98,7 @@ def test_an_exclusion_by_the_rules_can_be_reversed_and_that_withdrawn(study):
         assert state["bounds"] == foreseen != first["bounds"]
         assert run_agrees(study, state)["screening"]["rows_excluded"] == 0
         assert any("the rules would exclude" in warning for warning in state["warnings"])
+        assert session.reversed_bounds(fault["id"]) is None  # a question that the save overtook
         session.withdraw(item_at(state, IMPOSSIBLE_S, "decided")["id"])
         assert settled(session)["items"] == first["items"]
     assert "# withdrawn: ZZ03,2020-01-30 09:00:00" in (study.parent / "decisions.csv").read_text()

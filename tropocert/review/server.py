@@ -16,7 +16,6 @@ from werkzeug.serving import WSGIRequestHandler, make_server
 from tropocert.errors import InputError
 from tropocert.report.fonts import FACES
 from tropocert.review.choice import Choice
-from tropocert.review.reckoning import SupersededError
 from tropocert.review.session import Session
 
 _LOOPBACK = "127.0.0.1"
@@ -81,7 +80,6 @@ def application(session: Session, token: str, port: int) -> Flask:
         return jsonify(session.state())
 
     app.register_error_handler(InputError, lambda error: (jsonify(error=str(error)), 409))
-    app.register_error_handler(SupersededError, lambda error: (jsonify(error="The files have changed."), 409))
     app.register_error_handler(
         ValidationError, lambda error: (jsonify(error="The request is malformed."), 400)
     )

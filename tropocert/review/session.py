@@ -17,7 +17,7 @@ from tropocert.review.choice import Choice, decisions_for
 from tropocert.review.decision_rows import with_decisions, without_decisions
 from tropocert.review.items import Item, overlap
 from tropocert.review.listing import Listing
-from tropocert.review.reckoning import Outlook, Reckoning
+from tropocert.review.reckoning import Outlook, Reckoning, SupersededError
 from tropocert.review.study_files import StudyFiles
 from tropocert.review.user_file import replace_content
 from tropocert.runtime.workspace import Workspace
@@ -96,12 +96,17 @@ class Session:
             raise InputError("The study has no such station.")
         return evidence.drawing(network, item, station)
 
-    def reversed_bounds(self, key: str, span: Span | None = None) -> Json:
+    def reversed_bounds(self, key: str, span: Span | None = None) -> Json | None:
+        """None if a save has overtaken the question. The page asks again when the new bounds are known."""
         with self._lock:
-            item, found, version = self._item(key), self._look().found, self.files.version
-        if not (found and item.record):
-            raise InputError("There is nothing to compare yet.")
-        return {"version": version, "bounds": evidence.reversed_bounds(found.network, item, span)}
+            outlook, version = self._look(), self.files.version
+            item = self._listed(key, outlook)
+        if not (outlook.found and item and item.record):
+            return None
+        try:
+            return {"version": version, "bounds": evidence.reversed_bounds(outlook.found.network, item, span)}
+        except SupersededError:
+            return None
 
     def decide(self, choice: Choice) -> None:
         with self._lock:
@@ -185,10 +190,14 @@ class Session:
         outlook = self._look()
         if outlook.error:
             raise InputError(outlook.error)
-        for item in self._listing.items(outlook, self.files.decisions):
-            if item.id == key:
-                return item
+        if item := self._listed(key, outlook):
+            return item
         raise InputError("The decisions have changed, and this is no longer listed. Nothing was saved.")
+
+    def _listed(self, key: str, outlook: Outlook) -> Item | None:
+        return next(
+            (one for one in self._listing.items(outlook, self.files.decisions) if one.id == key), None
+        )
 
     def _network(self) -> CachedNetwork:
         """For what no decision changes, so the last one that is known will do."""
