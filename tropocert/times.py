@@ -2,12 +2,40 @@
 
 from __future__ import annotations
 
+import weakref
+from collections.abc import Callable
+from functools import wraps
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 DAY_S = 86_400
 YEAR_DAYS = 365.25
 _MJD_OF_1970 = 40_587
+T = TypeVar("T")
+
+
+def frozen(time_s: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Marks a record's epochs as final, so that its models and stages can share what follows from them."""
+    time_s.flags.writeable = False
+    return time_s
+
+
+def shared(function: Callable[[NDArray[np.int64]], T]) -> Callable[[NDArray[np.int64]], T]:
+    """Keeps the result for `frozen` epochs as long as they live. It must not be changed."""
+    results: dict[int, T] = {}
+
+    @wraps(function)
+    def sharing(time_s: NDArray[np.int64]) -> T:
+        if time_s.flags.writeable or not time_s.flags.owndata:
+            return function(time_s)
+        if id(time_s) not in results:
+            results[id(time_s)] = function(time_s)
+            weakref.finalize(time_s, results.pop, id(time_s), None)
+        return results[id(time_s)]
+
+    return sharing
 
 
 def year_of(time_s: ArrayLike) -> NDArray[np.int64]:
@@ -50,6 +78,7 @@ def year_slices(time_s: NDArray[np.int64]) -> dict[int, slice]:
     return {int(y): slice(a, b) for y, a, b in zip(years, edges, edges[1:], strict=False) if b > a}
 
 
+@shared
 def day_starts(time_s: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """The days with data, from 1970, and their first rows, for `reduceat`. `time_s` must be in order."""
     if not len(time_s):

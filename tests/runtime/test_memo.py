@@ -38,3 +38,10 @@ def test_a_call_with_an_array_is_not_kept_since_the_array_may_change():
     for expected in (2, 4):
         assert memo.results(np.sum, [(array,)], lambda new: [np.sum(*call) for call in new]) == [expected]
         array *= 2
+
+
+def test_a_hash_follows_the_content_and_not_the_object():
+    memo = Memo()
+    hashes = [memo.hashed({name: np.ones(size)}) for name in "AB" for size in range(20)]
+    assert len(set(hashes)) == 40
+    assert Memo().hashed({"A": np.ones(0)}) == hashes[0]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from tropocert.arrays import Floats, Ints
-from tropocert.times import day_starts
+from tropocert.times import day_starts, shared
 
 SEASONS_RULE = "data on a quarter of the days of each of January–February … November–December, years pooled"
 #: A sample stands for no more than this, however far its neighbours are.
@@ -23,6 +23,7 @@ def covers_seasons(time_s: Ints) -> bool:
     return bool((4 * seen.reshape(6, -1).sum(axis=1) >= _PAIR_DAYS).all())
 
 
+@shared
 def time_weights_s(time_s: Ints) -> Floats:
     """The distance to each sample's nearer neighbour, up to two hours. `time_s` must rise."""
     gap_s = np.full(len(time_s) + 1, float(LONGEST_WEIGHT_S))

@@ -173,12 +173,18 @@ def _intervals(time_s: Ints, start_s: Ints, first: Ints, end: Ints) -> Iterator[
 def _mesh(time_s: Ints, day_s: Ints, block: Ints, interval_s: int) -> _Mesh:
     days = np.unique(block[:, None] + np.arange(BLOCK_DAYS))
     epoch_s = day_s[days, None] + np.arange(0, DAY_S, interval_s)
-    first, last = time_s.searchsorted(epoch_s.ravel()[[0, -1]])
-    near_s = time_s[max(first - 1, 0) : last + 1]
-    # Interpolation walks both series in step, which is several times quicker than a search for each epoch.
-    place = np.interp(epoch_s, near_s, np.arange(len(near_s)) + max(first - 1, 0))
-    rows = np.ceil(place - 0.5).astype(np.int64)
-    return _Mesh(block, days.searchsorted(block), epoch_s, rows, np.abs(time_s[rows] - epoch_s))
+    # On most days the samples are the epochs, one after another, and only the other days need a search.
+    rows = time_s.searchsorted(epoch_s[:, :1]) + np.arange(epoch_s.shape[1])
+    np.minimum(rows, len(time_s) - 1, out=rows)
+    distance_s = time_s[rows]
+    distance_s -= epoch_s
+    uneven = distance_s.any(axis=1)
+    sought_s = epoch_s[uneven]
+    after = np.minimum(time_s.searchsorted(sought_s), len(time_s) - 1)
+    before = np.maximum(after - 1, 0)
+    rows[uneven] = nearest = np.where(sought_s - time_s[before] <= time_s[after] - sought_s, before, after)
+    distance_s[uneven] = np.abs(time_s[nearest] - sought_s)
+    return _Mesh(block, days.searchsorted(block), epoch_s, rows, distance_s)
 
 
 def _blocks(interval_s: int, meshes: list[_Mesh], chosen: Mask, start_s: Ints, whole: Mask) -> Blocks:

@@ -14,6 +14,8 @@ LONGEST_LAG_S = 6 * 3600
 #: A day sampled less often has too few pairs.
 LONGEST_INTERVAL_S = 3600
 _MOST_LAGS = 72
+#: So many samples are transformed together, which keeps them in the processor's cache.
+_BATCH = 2**15
 #: A day's part with less of its energy than this is zero but for rounding, and has no correlation.
 _LEAST_ENERGY_SHARE = 1e-9
 
@@ -43,11 +45,10 @@ class ExponentialBounds:
 
 def daily_correlations(days_m: Floats, interval_s: int) -> Correlations | None:
     """Σxᵢxᵢ₊ₗ / √(Σxᵢ² Σxᵢ₊ₗ²) over the pairs within each row, with the row's mean left in."""
-    count, lags = days_m.shape[1], LONGEST_LAG_S // interval_s
-    padded = fft.next_fast_len(count + lags, real=True)
-    transform = fft.rfft(days_m, padded)
-    transform *= transform.conj()
-    products_m2 = fft.irfft(transform, padded, overwrite_x=True)
+    lags, size = LONGEST_LAG_S // interval_s, max(_BATCH // days_m.shape[1], 1)
+    products_m2 = np.concatenate(
+        [_products(days_m[at : at + size], lags) for at in range(0, len(days_m), size)]
+    )
     energy_m2 = products_m2[:, :1]
     without_last_m2 = energy_m2 - np.square(days_m[:, : -lags - 1 : -1]).cumsum(axis=1)
     without_first_m2 = energy_m2 - np.square(days_m[:, :lags]).cumsum(axis=1)
@@ -61,6 +62,14 @@ def daily_correlations(days_m: Floats, interval_s: int) -> Correlations | None:
     rho = products_m2[:, 1:][kept] / np.sqrt((without_last_m2 * without_first_m2)[kept])
     lag_s = np.arange(stride, lags + 1, stride) * interval_s
     return Correlations(len(rho), lag_s, rho.min(axis=0), rho.mean(axis=0), rho.max(axis=0))
+
+
+def _products(days_m: Floats, lags: int) -> Floats:
+    """Σxᵢxᵢ₊ₗ of each row, from lag zero."""
+    padded = fft.next_fast_len(days_m.shape[1] + lags, real=True)
+    transform = fft.rfft(days_m, padded)
+    transform *= transform.conj()
+    return np.asarray(fft.irfft(transform, padded, overwrite_x=True)[:, : lags + 1], np.float64)
 
 
 def pooled(parts: Sequence[Correlations]) -> Correlations:

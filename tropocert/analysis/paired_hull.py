@@ -62,7 +62,8 @@ def hull(sorted_m: Floats) -> tuple[QuantilePoints, Mask]:
     count = len(sorted_m)
     if count <= _BLOCK:
         return thinned(sorted_m, count), np.ones(count, bool)
-    plot = partial(normal_quantile, count=count), count, np.arange(count // 2 - 1, count // 2 + 1)
+    z_at, edges = partial(normal_quantile, count=count), block_edges(count)
+    plot = z_at, edges, z_at(edges), np.arange(count // 2 - 1, count // 2 + 1)
     upper = _upper_chain(lambda rank: sorted_m[rank], *plot)
     lower = count - 1 - _upper_chain(lambda rank: -sorted_m[count - 1 - rank], *plot)[::-1]
     ranks = _distinct(np.sort(np.concatenate([upper, lower])))
@@ -92,7 +93,8 @@ def _outer_half(sorted_m: Floats, beyond: Floats) -> QuantilePoints:
 
     ranks = np.arange(len(value_m))
     if len(ranks) > _BLOCK:
-        ranks = _upper_chain(lambda rank: value_m[rank], z_at, len(ranks), np.arange(2))
+        edges = block_edges(len(ranks))
+        ranks = _upper_chain(lambda rank: value_m[rank], z_at, edges, z_at(edges), np.arange(2))
     return QuantilePoints(value_m[ranks], z_at(ranks))
 
 
@@ -130,15 +132,14 @@ def _distinct(ordered: Ints) -> Ints:
 
 
 def _upper_chain(
-    value_at: Callable[[Ints], Floats], z_at: Callable[[Ints], Floats], count: int, middle: Ints
+    value_at: Callable[[Ints], Floats], z_at: Callable[[Ints], Floats], edges: Ints, z: Floats, middle: Ints
 ) -> Ints:
-    """Ranks that include the upper hull on each side of the two ranks in `middle`.
+    """Ranks that include the upper hull on each side of the two ranks in `middle`. `z` is at the edges.
 
     The plot never falls, so a block lies below the corner made of its first z and its last value. Only blocks
     whose corner is above the hull of the block edges are opened, and only their quantiles are computed.
     """
-    edges = block_edges(count)
-    z, value = z_at(edges), value_at(edges)
+    value = value_at(edges)
     beside = edges.searchsorted(middle[0], "right") - 1, edges.searchsorted(middle[1])
     coarse = _quickhull(z, value, _distinct(np.array([0, *beside, len(edges) - 1])))
     chosen = value[1:] > np.interp(z[:-1], z[coarse], value[coarse])

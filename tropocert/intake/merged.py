@@ -18,6 +18,7 @@ from tropocert.intake.catalogue import Located
 from tropocert.intake.moves import ELSEWHERE, Carried, carry
 from tropocert.intake.shards import Shard, column
 from tropocert.results.inputs import FileRollUp
+from tropocert.times import frozen
 
 REPEATED = "repeated epoch, same value"
 CONFLICTING = "repeated epoch, other value"
@@ -69,7 +70,7 @@ class Merged:
             ledger.add(
                 self._source_of(rows[far[rows] & np.isnan([*columns.values()]).all(axis=0)]), ELSEWHERE
             )
-        self.time_s: Ints = time_s
+        self.time_s: Ints = frozen(time_s)
         self.columns: dict[str, Floats] = columns
 
     def from_sources(self, sources: Sequence[int]) -> Mask:

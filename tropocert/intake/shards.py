@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,9 @@ from tropocert.arrays import Floats, Ints
 from tropocert.formats.base import DELAY_COLUMNS, Series
 
 _MICROMETRES = 1e6
-_INT32 = np.iinfo(np.int32)
+#: Types and their steps in micrometres. Most products give delays to 0.1 mm, which takes two bytes.
+_FORMS = (("uint16", 1), ("uint16", 100), ("int32", 1))
+_Counts: TypeAlias = NDArray[np.integer] | Floats
 
 
 @dataclass(frozen=True)
@@ -26,12 +29,15 @@ class Origin:
 
 @dataclass(frozen=True)
 class Shard:
-    """Segments, one a series, end to end. Delays are whole micrometres, which halves the cache and makes a
-    file in millimetres give the very same numbers as one in metres."""
+    """Segments, one a series, end to end. Delays are rounded to micrometres, which makes a file in
+    millimetres give the very same numbers as one in metres."""
 
     start_s: int
-    steps_s: NDArray[np.signedinteger]
-    packed: dict[str, NDArray[np.int32] | Floats]
+    #: The steps between epochs, each with the number of times that it repeats.
+    steps_s: Ints
+    repeats: NDArray[np.uint32]
+    #: Each column, and how many of its counts make a unit.
+    packed: dict[str, tuple[_Counts, float]]
     segment_rows: Ints
     files: list[str]
     members: list[str]
@@ -42,13 +48,15 @@ class Shard:
         series = [one for one, _ in segments]
         time_s = np.concatenate([one.time_s for one in series])
         steps_s = np.diff(time_s, prepend=time_s[0])
-        packed: dict[str, NDArray[np.int32] | Floats] = {}
+        runs = np.flatnonzero(np.append(True, steps_s[1:] != steps_s[:-1]))
+        packed: dict[str, tuple[_Counts, float]] = {}
         for name in dict.fromkeys(name for one in series for name in one.columns):
             values = np.concatenate([column(one.columns, name, len(one.time_s)) for one in series])
-            packed[name] = _pack(values) if name in DELAY_COLUMNS else values
+            packed[name] = _pack(values) if name in DELAY_COLUMNS else (values, 1.0)
         return cls(
             int(time_s[0]),
-            steps_s.astype(np.int32) if np.ptp(time_s) < _INT32.max else steps_s,
+            steps_s[runs],
+            np.diff(runs, append=len(time_s)).astype(np.uint32),
             packed,
             np.array([len(one.time_s) for one in series]),
             [origin.file for _, origin in segments],
@@ -57,16 +65,16 @@ class Shard:
         )
 
     def times(self) -> Ints:
-        return np.cumsum(self.steps_s, dtype=np.int64) + self.start_s
+        time_s: Ints = np.repeat(self.steps_s, self.repeats)
+        time_s[0] = self.start_s
+        return time_s.cumsum(out=time_s)
 
     def values(self, name: str) -> Floats:
-        if name not in self.packed:
-            return np.full(len(self.steps_s), np.nan)
-        stored = self.packed[name]
-        if stored.dtype != np.int32:
-            return np.asarray(stored, np.float64)
-        values: Floats = stored / _MICROMETRES
-        values[stored == _INT32.min] = np.nan
+        counts, per_unit = self.packed[name]
+        if counts.dtype.kind == "f":
+            return np.asarray(counts, np.float64)
+        values: Floats = counts / per_unit
+        values[counts == np.iinfo(counts.dtype.name).max] = np.nan
         return values
 
 
@@ -74,9 +82,18 @@ def column(columns: dict[str, Floats], name: str, rows: int) -> Floats:
     return columns[name] if name in columns else np.full(rows, np.nan)
 
 
-def _pack(values_m: Floats) -> NDArray[np.int32] | Floats:
-    scaled = np.rint(values_m * _MICROMETRES)
-    if (np.abs(scaled) >= _INT32.max).any():
-        return np.asarray(scaled / _MICROMETRES)
-    scaled[np.isnan(scaled)] = _INT32.min
-    return scaled.astype(np.int32)
+def _pack(values_m: Floats) -> tuple[_Counts, float]:
+    """In the smallest form that loses no micrometre. The largest count stands for NaN."""
+    micrometres = np.rint(values_m * _MICROMETRES)
+    missing = np.isnan(micrometres)
+    micrometres[missing] = 0
+    low, high = micrometres.min(), micrometres.max()
+    for kind, step in _FORMS:
+        limits = np.iinfo(kind)
+        if limits.min <= low / step and high / step < limits.max:
+            exact = micrometres / step
+            counts = exact.astype(kind)
+            if step == 1 or (counts == exact).all():
+                counts[missing] = limits.max
+                return counts, _MICROMETRES / step
+    return np.where(missing, np.nan, micrometres / _MICROMETRES), 1.0

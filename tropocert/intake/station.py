@@ -12,6 +12,7 @@ import numpy as np
 from tropocert.arrays import Floats, Ints, Mask
 from tropocert.formats.base import StormTrack
 from tropocert.models.base import Model, Place
+from tropocert.times import frozen
 
 if TYPE_CHECKING:
     from tropocert.screening.decisions import Decision
@@ -53,9 +54,12 @@ class Residuals:
         """Sorted once, for all stages."""
         return np.sort(self.total_m)
 
-    def select(self, rows: Mask) -> Residuals:
-        parts = (self.hydrostatic_m, self.wet_m, self.slant_m)
-        return Residuals(self.time_s[rows], self.total_m[rows], *(p if p is None else p[rows] for p in parts))
+    def select(self, rows: Mask, time_s: Ints | None = None) -> Residuals:
+        """Give the `time_s` of those rows if it is at hand."""
+        parts = (
+            part if part is None else part[rows] for part in (self.hydrostatic_m, self.wet_m, self.slant_m)
+        )
+        return Residuals(self.time_s[rows] if time_s is None else time_s, self.total_m[rows], *parts)
 
 
 @dataclass(frozen=True)
@@ -95,11 +99,17 @@ class Station:
     network_steps: Sequence[NetworkStep] = ()
     #: What screening found. None before it.
     screening: Findings | None = None
+    #: A trial of leaving some samples out. Its summaries need hold only what `publish` reads.
+    trial: bool = False
 
     def without(self, rows: Mask) -> Station:
         """The station with just these reference rows taken out of every model's screened residuals."""
         time_s, kept, residuals = self.reference.time_s, ~rows, dict(self.unscreened)
-        for name, whole in self.unscreened.items() if rows.any() else ():
-            same = len(whole.time_s) == len(time_s)
-            residuals[name] = whole.select(kept if same else kept[np.searchsorted(time_s, whole.time_s)])
+        if rows.any():
+            kept_s = frozen(time_s[kept])
+            for name, whole in self.unscreened.items():
+                if len(whole.time_s) == len(time_s):
+                    residuals[name] = whole.select(kept, kept_s)
+                else:
+                    residuals[name] = whole.select(kept[np.searchsorted(time_s, whole.time_s)])
         return replace(self, kept=kept, residuals=residuals)

@@ -101,7 +101,9 @@ class CachedNetwork:
         return run_tasks(self.workspace, station_task.revisit, tasks, None)
 
     def cached(self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
-        return self.memo.results(function, calls, lambda new: self.workspace.cached(function, new))
+        return self.memo.results(
+            function, calls, lambda new: self.workspace.cached(function, new, self.memo.hashed)
+        )
 
     def once(self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
         return self.memo.results(function, calls, lambda new: [function(*call) for call in new])

@@ -108,7 +108,7 @@ def reduce_station(task: StationTask) -> StationOutcome:
         if task.left_out is None:
             station = screened(station, study)
         else:
-            station = station.without(rows_in(station.reference.time_s, task.left_out))
+            station = replace(station.without(rows_in(station.reference.time_s, task.left_out)), trial=True)
         for summarise in task.summarisers:
             cache.put(summary_key(task.identity, summarise), summarise(station, study))
     cache.put(task.key, outcome)

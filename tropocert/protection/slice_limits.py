@@ -54,11 +54,6 @@ def limits(
         )
 
 
-def own_betas_m(slices: Slices, sigma_m: float | Floats) -> Floats:
-    """As `Slices.least_betas_m`, for a bound made from this record, to which none of it is new."""
-    return np.where(slices.kind == "new", -np.inf, slices.least_betas_m(sigma_m))
-
-
 def has_tail(beta_m: Floats, sigma_m: Floats, own_beta_m: Floats, own_sigma_m: Floats, k: float) -> Mask:
     """Which bounds extrapolate no less than the stations' own paired bounds do.
 

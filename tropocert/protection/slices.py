@@ -14,6 +14,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +65,29 @@ class Slices:
     def least_betas_m(self, sigma_m: ArrayLike) -> Floats:
         """The least β that each row needs with this σ, along a new last axis."""
         return np.asarray(np.maximum.reduceat(self._needed_m(sigma_m), self.start, axis=-1))
+
+    def own_betas_m(self, sigma_m: ArrayLike) -> Floats:
+        """The same for a bound made from this record, to which none of it is new."""
+        return np.where(self.kind == "new", -np.inf, self.least_betas_m(sigma_m))
+
+    def own_beta_m(self, sigma_m: float) -> float:
+        """The largest of those."""
+        if (sigma_m,) not in self._asked:
+            self._asked[sigma_m,] = float(self.own_betas_m(sigma_m).max())
+        return self._asked[sigma_m,]
+
+    def own_factor(self, beta_m: float, sigma_m: float) -> float:
+        """Likewise the largest of `needed_factors`."""
+        if (beta_m, sigma_m) not in self._asked:
+            self._asked[beta_m, sigma_m] = float(
+                self.needed_factors(beta_m, sigma_m)[self.kind != "new"].max()
+            )
+        return self._asked[beta_m, sigma_m]
+
+    @cached_property
+    def _asked(self) -> dict[tuple[float, ...], float]:
+        """Weighing episodes asks every station about the same few bounds hundreds of times."""
+        return {}
 
     def epoch_s(self, row: int, sigma_m: float) -> int:
         """Of the sample behind a row's least β."""

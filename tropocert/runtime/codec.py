@@ -7,21 +7,22 @@ import json
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from pydantic import BaseModel
 
+_Block: TypeAlias = bytes | memoryview
 _ALIGNMENT = 16
 _PLAIN = (type(None), bool, int, float, str)
 
 
 def encode(value: Any) -> bytes:
     """The header's length, a JSON header, then the arrays' memory. Equal values give equal bytes."""
-    blocks: list[bytes] = []
+    blocks: list[_Block] = []
     size = 0
 
-    def store(block: bytes) -> int:
+    def store(block: _Block) -> int:
         nonlocal size
         start, padding = size, -len(block) % _ALIGNMENT
         blocks.extend((block, bytes(padding)))
@@ -54,11 +55,11 @@ def decode(data: memoryview) -> Any:
     return json.loads(bytes(data[8:start]), object_hook=rebuild)
 
 
-def _describe(value: Any, store: Callable[[bytes], int]) -> Any:
+def _describe(value: Any, store: Callable[[_Block], int]) -> Any:
     if type(value) in _PLAIN:
         return value
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
-        return {"array": [value.dtype.str, value.shape, value.size, store(value.tobytes())]}
+        return {"array": [value.dtype.str, value.shape, value.size, store(value.ravel().view(np.uint8).data)]}
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, bytes):

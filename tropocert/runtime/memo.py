@@ -9,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeAlias, TypeVar
 
+from tropocert.runtime.cache import key_of
+
 T = TypeVar("T")
 Call: TypeAlias = tuple[Any, ...]
 
@@ -20,6 +22,16 @@ class Memo:
         self._results: dict[Hashable, Any] = {}
         #: Kept alive, so that no other object takes the identity of one.
         self._objects: dict[int, object] = {}
+        self._hashes: dict[int, str] = {}
+
+    def hashed(self, argument: object) -> str:
+        """For a key of the cache. Each value of a dictionary is hashed once in a run."""
+        if not isinstance(argument, dict):
+            return key_of(argument)
+        for value in argument.values():
+            if id(value) not in self._hashes:
+                self._objects[id(value)], self._hashes[id(value)] = value, key_of(value)
+        return key_of("by value", list(argument), [self._hashes[id(value)] for value in argument.values()])
 
     def results(
         self, function: Callable[..., T], calls: Sequence[Call], make: Callable[[list[Call]], Sequence[T]]

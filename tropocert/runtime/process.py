@@ -29,4 +29,4 @@ def tune_memory() -> None:
     if sys.platform == "linux":
         with suppress(AttributeError, OSError):
             ctypes.CDLL(None).mallopt(_MMAP_THRESHOLD, 16 << 20)
-            ctypes.CDLL(None).mallopt(_TRIM_THRESHOLD, 64 << 20)
+            ctypes.CDLL(None).mallopt(_TRIM_THRESHOLD, 512 << 20)

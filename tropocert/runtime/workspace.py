@@ -59,10 +59,15 @@ class Workspace:
         results.update(zip(missing, self.map(function, list(missing.values()), step), strict=True))
         return [results[task.key] for task in tasks]
 
-    def cached(self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]]) -> list[T]:
+    def cached(
+        self,
+        function: Callable[..., T],
+        calls: Sequence[tuple[Any, ...]],
+        hashed: Callable[[Any], str] = key_of,
+    ) -> list[T]:
         """A pure function's result for each tuple of arguments. The workers make what the cache lacks."""
         name = function.__module__, function.__qualname__
-        tasks = [_Call(self.cache, key_of(*name, arguments), function, arguments) for arguments in calls]
+        tasks = [_Call(self.cache, key_of(*name, *map(hashed, call)), function, call) for call in calls]
         return self.map_missing(_Call.run, tasks)
 
 

@@ -26,9 +26,10 @@ from tropocert.times import DAY_S
 
 Bytes = NDArray[np.uint8]
 
-#: Both are sized for the processor's caches.
+#: These are sized for the processor's caches.
 _AT_ONCE_BYTES = 2_000_000
 _PIECE_ROWS = 1500
+_TURNED_ROWS = 400
 _SPACE, _NEWLINE, _ZERO, _POINT, _COLON, _MINUS = b" \n0.:-"
 _OPEN = b"\n+TROP/SOLUTION"
 _LABEL = re.compile(rb" *\n(?:(\*[ -~]*)\n)?")
@@ -143,7 +144,7 @@ def _read_alike(shape: _Shape, files: list[_File], readings: list[Reading | None
     matrix = np.frombuffer(b"".join([file.rows for file in files]), np.uint8).reshape(-1, shape.width)
     ends = np.cumsum([len(file.rows) // shape.width for file in files])
     starts = np.concatenate([[0], ends[:-1]])
-    columns = matrix[:, : max(number.end for number in shape.numbers + shape.gradient)].T.copy()
+    columns = _transposed(matrix[:, : max(number.end for number in shape.numbers + shape.gradient)])
     time_s, right = _times(shape, columns)
     right &= _well_formed(shape, matrix)
     # Each row names the station of the row before it, unless it is its file's first.
@@ -181,6 +182,13 @@ def _read_alike(shape: _Shape, files: list[_File], readings: list[Reading | None
                 notes=[*shape.layout.notes, *places.notes],
                 simulated=sinex_tro_header.is_simulated(file.header),
             )
+
+
+def _transposed(matrix: Bytes) -> Bytes:
+    columns = np.empty(matrix.shape[::-1], np.uint8)
+    for start in range(0, len(matrix), _TURNED_ROWS):
+        columns[:, start : start + _TURNED_ROWS] = matrix[start : start + _TURNED_ROWS].T
+    return columns
 
 
 def _well_formed(shape: _Shape, matrix: Bytes) -> Mask:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 from tropocert.analysis.paired_joint import Joint, joint_bound
 from tropocert.protection.risk import safe_beta_m
-from tropocert.protection.slice_limits import own_betas_m
 from tropocert.stages.bounds.summary import Screened
 
 FOR_RISK = "to keep the integrity risk"
@@ -33,12 +32,12 @@ def fitted(stations: Mapping[str, Screened]) -> Fitted | None:
     joint = joint_bound({key: station.fit for key, station in stations.items()})
     if joint is None:
         return None
-    needed_m = {key: own_betas_m(station.slices, joint.sigma_m) for key, station in stations.items()}
-    key = max(needed_m, key=lambda key: needed_m[key].max())
-    slices, row = stations[key].slices, int(needed_m[key].argmax())
-    beta_m = safe_beta_m(joint.beta_m, float(needed_m[key][row]))
+    key = max(stations, key=lambda key: stations[key].slices.own_beta_m(joint.sigma_m))
+    slices = stations[key].slices
+    beta_m = safe_beta_m(joint.beta_m, slices.own_beta_m(joint.sigma_m))
     if beta_m == joint.beta_m:
         return Fitted(joint, beta_m, joint.beta_set_by, None)
+    row = int(slices.own_betas_m(joint.sigma_m).argmax())
     cause = _CAUSES[slices.criterion[row]] + slices.name(row)
     return Fitted(joint, beta_m, (key, slices.epoch_s(row, joint.sigma_m)), cause)
 

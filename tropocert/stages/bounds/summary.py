@@ -68,10 +68,10 @@ class PairedSummary:
 def summarise(station: Station, study: Study) -> dict[str, PairedSummary]:
     summaries = {}
     for model, residuals in station.residuals.items():
-        screened = _screened(residuals, study.bounds) if len(residuals.time_s) else None
+        screened = _screened(residuals, study.bounds, station.trial) if len(residuals.time_s) else None
         before = station.unscreened[model]
         unscreened = screened.fit if screened else None
-        if len(before.time_s) > len(residuals.time_s):
+        if len(before.time_s) > len(residuals.time_s) and not station.trial:
             unscreened = fit_record(before.time_s, before.total_m, before.sorted_m, outward_only=True)
         summaries[model] = PairedSummary(screened, unscreened)
     return summaries
@@ -85,11 +85,11 @@ def screened_stations(
     return {key: part for key, part in parts.items() if part}
 
 
-def _screened(residuals: Residuals, settings: BoundsSettings) -> Screened:
+def _screened(residuals: Residuals, settings: BoundsSettings, trial: bool) -> Screened:
     whole = fit_record(residuals.time_s, residuals.total_m, residuals.sorted_m, outward_only=False)
     sizes, years = (
         magnitudes(residuals.total_m, residuals.time_s, residuals.sorted_m),
-        _years(residuals, whole),
+        _years(residuals, whole, trial),
     )
     assert sizes is not None
     fits = {year.year: year.fit for year in years}
@@ -100,21 +100,22 @@ def _screened(residuals: Residuals, settings: BoundsSettings) -> Screened:
         slices=slice_record(
             residuals.time_s, residuals.total_m, residuals.sorted_m, (whole, sizes), fits, ends_s
         ),
-        encoded_years=codec.encode(years),
+        encoded_years=codec.encode([] if trial else years),
         drawn=thinned(residuals.sorted_m, _DRAWN_POINTS),
-        effective_n=effective_sample_size(residuals.time_s, residuals.total_m),
+        effective_n=np.nan if trial else effective_sample_size(residuals.time_s, residuals.total_m),
         days=len(day_starts(residuals.time_s)[0]),
-        tails=two_step(residuals.sorted_m, settings.excess_mass) if whole.bound else None,
+        tails=two_step(residuals.sorted_m, settings.excess_mass) if whole.bound and not trial else None,
     )
 
 
-def _years(residuals: Residuals, whole: Fit) -> list[Year]:
+def _years(residuals: Residuals, whole: Fit, trial: bool) -> list[Year]:
     slices = year_slices(residuals.time_s)
     if len(slices) == 1:
         return [Year(next(iter(slices)), whole, None)]
     parts_m = [np.sort(residuals.total_m[rows]) for rows in slices.values()]
+    rest = [None] * len(parts_m) if trial else leave_one_out(parts_m)
     years = []
-    for (year, rows), sorted_m, others in zip(slices.items(), parts_m, leave_one_out(parts_m), strict=True):
+    for (year, rows), sorted_m, others in zip(slices.items(), parts_m, rest, strict=True):
         fit = fit_record(residuals.time_s[rows], residuals.total_m[rows], sorted_m, outward_only=True)
         years.append(Year(year, fit, others if whole.n - fit.n >= FEWEST_SAMPLES else None))
     return years

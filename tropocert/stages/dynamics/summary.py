@@ -109,16 +109,19 @@ def summarise(station: Station, study: Study) -> dict[str, DynamicsSummary]:
             continue
         if weeks is None or not np.array_equal(residuals.time_s, laid_out_s):
             laid_out_s, weeks = residuals.time_s, layout(residuals.time_s, study.dynamics.max_missing_share)
-        records[model] = _record(residuals, weeks, study.dynamics)
+        records[model] = _record(residuals, weeks, study.dynamics, station.trial)
     return records
 
 
-def _record(residuals: Residuals, weeks: BlockLayout, settings: DynamicsSettings) -> DynamicsSummary:
+def _record(
+    residuals: Residuals, weeks: BlockLayout, settings: DynamicsSettings, trial: bool
+) -> DynamicsSummary:
     changes = steps(residuals.time_s, residuals.total_m)
     fronts = changes.fronts(settings.front_step_m)
     front_s = changes.time_s[fronts]
     spectra = [
-        _spectra(blocks, residuals, front_s, settings.max_missing_share) for blocks in weeks.by_interval
+        _spectra(blocks, residuals, front_s, settings.max_missing_share, trial)
+        for blocks in weeks.by_interval
     ]
     record = DynamicsSummary(
         n=len(residuals.time_s),
@@ -137,12 +140,14 @@ def _record(residuals: Residuals, weeks: BlockLayout, settings: DynamicsSettings
         gauss_markov=None,
     )
     demand = record.demand()
-    if demand.peaks is None or weeks.separate_weeks < FEWEST_BLOCKS:
+    if demand.peaks is None or weeks.separate_weeks < FEWEST_BLOCKS or trial:
         return record
     return replace(record, gauss_markov=tightest_gauss_markov(demand.peaks, demand.rms_m))
 
 
-def _spectra(blocks: Blocks, residuals: Residuals, front_s: Ints, max_missing_share: float) -> Spectra:
+def _spectra(
+    blocks: Blocks, residuals: Residuals, front_s: Ints, max_missing_share: float, trial: bool
+) -> Spectra:
     start_s, calendar = blocks.start_s, blocks.calendar
     values_m = blocks.values(residuals.time_s, residuals.total_m)
     calm = front_s.searchsorted(start_s) == front_s.searchsorted(start_s + BLOCK_S)
@@ -165,7 +170,7 @@ def _spectra(blocks: Blocks, residuals: Residuals, front_s: Ints, max_missing_sh
         calm_peaks=of_calm and decisive(of_calm),
         drawn=highest.select(band_peaks(highest.density_m2_hz)),
         mean_m2_hz=band_means(mean_m2_hz),
-        correlations=daily_correlations(values_m[days], blocks.interval_s) if dense else None,
+        correlations=daily_correlations(values_m[days], blocks.interval_s) if dense and not trial else None,
     )
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
@@ -37,7 +39,7 @@ class Sites:
         positions = Positions(*np.reshape(rows, (-1, 3)).T)
         seasonal = np.array([one.slices.covers_seasons for one in stations.values()], bool)
         site = np.full(len(stations), -1)
-        site[seasonal] = chained(positions.select(seasonal))
+        site[seasonal] = _chained(tuple(compress(rows, seasonal)))
         return cls(stations, positions, site)
 
     @property
@@ -46,22 +48,28 @@ class Sites:
 
     def factors(self, beta_m: float, sigma_m: float) -> Floats:
         """What each station needs of this pair, in the slice of its record that needs most."""
-        slices = (one.slices for one in self.stations.values())
-        return np.array([one.needed_factors(beta_m, sigma_m)[one.kind != "new"].max() for one in slices])
+        return np.array([one.slices.own_factor(beta_m, sigma_m) for one in self.stations.values()])
 
     def listed(self) -> list[SiteStation]:
         """The stations that count."""
         at = self.positions
+        lat_deg, lon_deg, height_m = at.lat_deg.round(4), at.lon_deg.round(4), at.height_m.round(1)
         return [
             {
                 "station": key,
-                "lat_deg": round(at.lat_deg[row], 4),
-                "lon_deg": round(at.lon_deg[row], 4),
-                "height_m": round(at.height_m[row], 1),
+                "lat_deg": lat_deg[row],
+                "lon_deg": lon_deg[row],
+                "height_m": height_m[row],
             }
             for row, key in enumerate(self.stations)
             if self.site[row] >= 0
         ]
+
+
+@lru_cache(maxsize=4)
+def _chained(rows: tuple[tuple[float, float, float], ...]) -> Ints:
+    """Every model and every trial of weighing has much the same stations."""
+    return chained(Positions(*np.reshape(rows, (-1, 3)).T))
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,8 @@ def summarise(station: Station, study: Study) -> SiteSummary:
         if not untestable(station.models[name], study)
         and np.isfinite(bias := predicted_bias_m(station.models[name], station.place))
     }
+    if station.trial:
+        return SiteSummary(bias_m, b"")
     gradient_m = station.reference.columns.get("gradient_m")
     details = Details(
         {name: exceedances(one.time_s, one.total_m, one.sorted_m) for name, one in records.items()},

@@ -11,7 +11,7 @@ from tropocert.arrays import Floats, Json
 from tropocert.models.mops_mapping import ZENITH_SIGMA_M
 from tropocert.protection.levels import K_H
 from tropocert.protection.risk import K_V, Magnitudes, allowed_risk, assess, risk, safe_beta_m
-from tropocert.protection.slice_limits import has_tail, own_betas_m
+from tropocert.protection.slice_limits import has_tail
 from tropocert.results.base import Pair
 from tropocert.results.bounds import Group
 from tropocert.results.bounds_extremes import Band
@@ -173,7 +173,7 @@ def _best_on_curve(
     if not curve:
         return {}, None
     sigma_m = np.array([point["sigma_m"] for point in curve])
-    least_m = np.max([own_betas_m(one.slices, sigma_m).max(axis=1) for one in stations.values()], axis=0)
+    least_m = np.max([one.slices.own_betas_m(sigma_m).max(axis=1) for one in stations.values()], axis=0)
     risk_m = np.max([one.sizes.least_beta_m(sigma_m) for one in stations.values()], axis=0)
     safe = [
         pair(safe_beta_m(point["beta_m"], needed_m), point["sigma_m"])
