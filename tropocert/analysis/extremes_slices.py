@@ -33,7 +33,7 @@ class SliceCounts:
     kind: list[SliceKind]
     label: list[int]
     size_m: Floats
-    row: NDArray[np.uint16]
+    row: NDArray[np.unsignedinteger]
     period: NDArray[np.uint8]
     level: NDArray[np.unsignedinteger]
     weight: NDArray[np.float32]
@@ -72,7 +72,7 @@ def slice_counts(days: Daily, residual_m: Floats, weights_s: Floats) -> SliceCou
         [kind for kind, _ in tables],
         [label for _, label in tables],
         size_m,
-        row.astype(np.uint16),
+        row.astype(np.min_scalar_type(len(tables))),
         period.astype(np.uint8),
         level.astype(np.min_scalar_type(len(size_m))),
         stacked[row, period, level].astype(np.float32),

@@ -38,7 +38,7 @@ def weigh(network: CachedNetwork, published: Published, stages: Sequence[str]) -
     if not set(everything) <= set(stages):
         network.prepare([network], everything)
         published = publish(network, everything)[0]
-    scales = _Scales(network, undecided, everything)
+    scales = _Scales(network.apart(), undecided, everything)
     raised = scales.raised(published, scales.base)
     # The paired bounds are far the cheapest to make, and convict most of what matters.
     paired = {size: value for size, value in raised.items() if size.stage == "bounds"}

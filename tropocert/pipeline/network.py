@@ -65,6 +65,10 @@ class CachedNetwork:
                 self.loaded[key] = self.workspace.cache.get(summary_key(*key))
         return key in self.loaded
 
+    def apart(self) -> CachedNetwork:
+        """The same network, whose variants leave memory when it does."""
+        return replace(self, loaded=dict(self.loaded), variants={}, memo=Memo())
+
     def without(self, spans: Mapping[str, Sequence[Span]]) -> CachedNetwork:
         """The network as it would be if these spans, by station, were excluded too."""
         tasks, screening = dict(self.station_tasks), self.summaries(summarise_screening)

@@ -19,6 +19,7 @@ from tropocert.runtime.process import ONE_THREAD, tune_memory
 Executor: TypeAlias = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[tuple[int, Any]]]
 
 _MOST_DEFAULT_JOBS = 8  # each worker holds one station's record, about 300 MB for ten years
+_WORKER_KEEPS_MB = 512  # so that each station takes over the memory of the last
 _IDLE_WORKER_S = 120  # so that the workers of a killed run do not linger
 
 
@@ -109,4 +110,4 @@ def _killed() -> MachineError:
 def _start_worker() -> None:
     """The main process answers Ctrl-C and stops the workers."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    tune_memory()
+    tune_memory(_WORKER_KEEPS_MB)

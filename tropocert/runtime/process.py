@@ -20,8 +20,8 @@ def use_one_thread() -> None:
     os.environ.update(ONE_THREAD)
 
 
-def tune_memory() -> None:
-    """Each of the two halves saves about a tenth of a short run."""
+def tune_memory(kept_mb: int = 64) -> None:
+    """Each of the two halves saves about a tenth of a short run. So much freed memory is kept for reuse."""
     # By default the collector searches the objects of every loaded library again and again, and at the end.
     gc.set_threshold(_YOUNG_OBJECTS)
     atexit.register(gc.freeze)
@@ -29,4 +29,4 @@ def tune_memory() -> None:
     if sys.platform == "linux":
         with suppress(AttributeError, OSError):
             ctypes.CDLL(None).mallopt(_MMAP_THRESHOLD, 16 << 20)
-            ctypes.CDLL(None).mallopt(_TRIM_THRESHOLD, 512 << 20)
+            ctypes.CDLL(None).mallopt(_TRIM_THRESHOLD, kept_mb << 20)
