@@ -40,7 +40,7 @@ def parameters(found):
 
 
 def models_of(time_s, residual_m):
-    station = SimpleNamespace(residuals={"unb3": Residuals(time_s, residual_m)})
+    station = SimpleNamespace(trial=False, residuals={"unb3": Residuals(time_s, residual_m)})
     return fitted({"ONLY": summarise(station, STUDY)["unb3"]}, 10.0)
 
 

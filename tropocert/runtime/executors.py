@@ -57,8 +57,13 @@ def _pool(jobs: int | None, preload: Sequence[str]) -> Iterator[Executor]:
         workers, timeout=_IDLE_WORKER_S, initializer=_start_worker, env=ONE_THREAD
     )
 
+    started = False
+
     def execute(function: Callable[[Any], Any], arguments: Sequence[Any]) -> Iterator[tuple[int, Any]]:
-        if len(arguments) < 2 or workers == 1:
+        """One task is not worth starting the workers for. Once they run, it takes less memory there."""
+        nonlocal started
+        started |= len(arguments) > 1 and workers > 1
+        if not started:
             yield from _in_process(function, arguments)
             return
         try:
