@@ -46,6 +46,7 @@ def _environment(loader: jinja2.BaseLoader) -> SandboxedEnvironment:
         undefined=jinja2.StrictUndefined,
         extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"],
         bytecode_cache=_COMPILED,
+        optimized=False,  # each template runs once
     )
     environment.filters.update(FILTERS)
     return environment

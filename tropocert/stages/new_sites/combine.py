@@ -157,7 +157,7 @@ def _fit(network: Network, sites: Sites, bound: SiteBound, entry: ModelBounds) -
         "lat_max_deg": claim.latitudes_deg[1],
         "slope_per_km": 1000 * limit.slope_per_m if limit.spread_m2 else None,
         "deviation": limit.deviation,
-        "normality_p": network.cached(sites_limit.normality, [(limit,)])[0],
+        "normality_p": sites_limit.normality(limit),
         "distribution_free_coverage": sites_limit.distribution_free_coverage(limit.sites, limit.confidence),
         "distribution_free_sites": sites_limit.distribution_free_sites(limit.coverage, limit.confidence),
         "sites_above_1500_m": int(np.count_nonzero(height_m[bound.worst] > _HIGH_M)),
