@@ -220,9 +220,7 @@ def convex_tail(deviations: Floats) -> Floats:
     It changes no verdict at K = 5.33 for up to five million samples, where one sample beyond the level
     already takes more than the allowed risk.
     """
-    tail = np.where(deviations <= 0, 0.5 - deviations * _PEAK_DENSITY, ndtr(-_FAR))
-    between = ~((deviations <= 0) | (deviations >= _FAR))
-    tail[between] = ndtr(-deviations[between])
+    tail: Floats = ndtr(-np.clip(deviations, 0.0, _FAR)) - np.minimum(deviations, 0.0) * _PEAK_DENSITY
     return tail
 
 

@@ -60,12 +60,12 @@ class Workspace:
         return [results[task.key] for task in tasks]
 
     def cached(
-        self,
-        function: Callable[..., T],
-        calls: Sequence[tuple[Any, ...]],
-        hashed: Callable[[Any], str] = key_of,
+        self, function: Callable[..., T], calls: Sequence[tuple[Any, ...]], hashed: Callable[[Any], str]
     ) -> list[T]:
-        """A pure function's result for each tuple of arguments. The workers make what the cache lacks."""
+        """A pure function's result for each tuple of arguments. The workers make what the cache lacks.
+
+        `hashed` gives each argument's part of the key.
+        """
         name = function.__module__, function.__qualname__
         tasks = [_Call(self.cache, key_of(*name, *map(hashed, call)), function, call) for call in calls]
         return self.map_missing(_Call.run, tasks)

@@ -59,7 +59,7 @@ class Screened:
 
 @dataclass(frozen=True)
 class PairedSummary:
-    """Either part is None if it has no samples."""
+    """Either part is None if it has no samples. A trial has no unscreened fit."""
 
     screened: Screened | None
     unscreened: Fit | None
@@ -71,7 +71,9 @@ def summarise(station: Station, study: Study) -> dict[str, PairedSummary]:
         screened = _screened(residuals, study.bounds, station.trial) if len(residuals.time_s) else None
         before = station.unscreened[model]
         unscreened = screened.fit if screened else None
-        if len(before.time_s) > len(residuals.time_s) and not station.trial:
+        if station.trial:
+            unscreened = None
+        elif len(before.time_s) > len(residuals.time_s):
             unscreened = fit_record(before.time_s, before.total_m, before.sorted_m, outward_only=True)
         summaries[model] = PairedSummary(screened, unscreened)
     return summaries
